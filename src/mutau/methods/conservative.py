@@ -1,0 +1,34 @@
+"""Each quoted error is only a lower bound on the true one."""
+
+import numpy as np
+from scipy.special import erf, exprel
+
+from mutau.measurements import Measurements
+from mutau.methods.product import Product
+from mutau.model.arrays import Array
+
+
+class Conservative(Product):
+    """Sivia and Skilling, Data Analysis: A Bayesian Tutorial (2006), section 8.3."""
+
+    tail = 2.0
+
+    def log_factor(self, z: Array) -> Array:
+        return np.log(exprel(-z * z / 2))
+
+
+class ConservativeJeffreys(Product):
+    """Trassinelli and Maxton, arXiv:2406.08293."""
+
+    tail = 1.0
+
+    def __init__(self, data: Measurements, level: float) -> None:
+        if len(data) < 2:
+            raise data.refusal(
+                "conservative-jeffreys needs at least two measurements; choose another method"
+            )
+        super().__init__(data, level)
+
+    def log_factor(self, z: Array) -> Array:
+        size = np.maximum(abs(z), 1e-20)
+        return np.log(erf(size / np.sqrt(2)) / size)

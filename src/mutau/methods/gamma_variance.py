@@ -1,0 +1,68 @@
+"""Cowan, Eur. Phys. J. C 79 (2019) 133: each error is itself uncertain, by a fraction r."""
+
+from math import exp
+
+import numpy as np
+
+from mutau.measurements import Measurements
+from mutau.methods.options import checked_number
+from mutau.methods.product import Product
+from mutau.model.arrays import Array
+from mutau.model.density import Interval, sigmas
+from mutau.model.roots import solve
+
+
+class GammaVariance(Product):
+    def __init__(
+        self,
+        data: Measurements,
+        level: float,
+        error_on_error: float = 0.2,
+        component: str | None = None,
+    ) -> None:
+        r = checked_number("error_on_error", error_on_error, 0, 3)
+        self._r2 = 2 * max(r, 1e-9) ** 2
+        self.tail = 1 + 1 / self._r2
+        self._share: Array | None = None
+        if component is not None:
+            component = data.known(component, data.components, "error component")
+            self._share = np.minimum((data.components[component].shift / data.mean_errors) ** 2, 1)
+        self._options = {"error_on_error": r, "component": component}
+        super().__init__(data, level)
+
+    def _penalty(self, z2: Array) -> Array:
+        return self.tail * np.log1p(self._r2 * z2)
+
+    def log_factor(self, z: Array) -> Array:
+        if self._share is None:
+            return -0.5 * self._penalty(z * z)
+        return -0.5 * self._profiled(abs(z), np.clip(self._share, 1e-15, 1 - 1e-15))
+
+    def _profiled(self, z: Array, share: Array) -> Array:
+        """−2 ln L at the best shift t of the uncertain component, which has `share` of σ².
+
+        The slope in t is a cubic, with at most two minima: one nearest each end of [0, z].
+        """
+        rest, r2 = 1 - share, self._r2
+
+        def cubic(t: Array) -> tuple[Array, Array]:
+            soft, pull = share + r2 * t * t, (1 + r2) * rest
+            return (t - z) * soft + pull * t, soft + 2 * r2 * t * (t - z) + pull
+
+        shifts = (solve(cubic, 0.0, z, start, np.sqrt(share * rest)) for start in (0.0, z))
+        return np.minimum(*((z - t) ** 2 / rest + self._penalty(t * t / share) for t in shifts))
+
+    def _profile_interval(self, z: float) -> Interval:
+        mode = self.curve.mode()
+        ends = self.curve.above(self.curve.pdf(np.array([mode]))[0] * exp(-z * z / 2))
+        return Interval(mode, ends[0], ends[-1])
+
+    def _interval(self) -> Interval:
+        return self._profile_interval(sigmas(self.level))
+
+    def posterior(self) -> None:
+        return None
+
+    def moments(self) -> tuple[None, float]:
+        _, low, high = self._profile_interval(1.0)
+        return None, float(self._unit * (high - low) / 2)

@@ -1,0 +1,250 @@
+"""Erler and Ferro-Hernández, Eur. Phys. J. C 80 (2020) 541."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtrc
+
+from mutau.errors import Caveat, MutauError, listed
+from mutau.measurements import Measurements
+from mutau.methods.options import PriorChoice, chosen_prior, group_names, numbered
+from mutau.methods.solution import Offset, Solution, Tau, one_sigma_problem, several_peaks
+from mutau.model.arrays import Array
+from mutau.model.asymmetric import AsymmetricHierarchy, TwoPiece
+from mutau.model.density import Density, central
+from mutau.model.distribution import Distribution
+from mutau.model.hierarchy import Hierarchy
+from mutau.model.mixture import Mixture
+from mutau.model.priors import Inherited, Prior, build_prior
+from mutau.model.problem import Problem
+from mutau.model.targets import Targets
+from mutau.model.whitened import Whitened
+
+DILUTION = 1.5
+
+
+def hierarchical(
+    data: Measurements, level: float, alpha: Any = None, prior: Any = None, groups: Any = None
+) -> "Hierarchical":
+    names = None if groups is None else group_names(data, groups)
+    column = groups if isinstance(groups, str) else None
+    return solved(data, level, chosen_prior(prior, alpha), names, column)
+
+
+def solved(
+    data: Measurements,
+    level: float,
+    choice: PriorChoice,
+    groups: tuple[str, ...] | None = None,
+    column: str | None = None,
+    earlier: Whitened | None = None,
+) -> "Hierarchical":
+    """`earlier` are the data that the prior is built from, if not these."""
+    exact = data.asymmetric and data.correlation is None and groups is None
+    return (_TwoPiece if exact else _Normal)(data, level, choice, groups, column, earlier)
+
+
+class Hierarchical(Solution):
+    """μ = centre + unit·β."""
+
+    estimate = "mode"
+    hierarchy: Hierarchy | AsymmetricHierarchy
+
+    def __init__(
+        self,
+        data: Measurements,
+        level: float,
+        choice: PriorChoice,
+        groups: tuple[str, ...] | None,
+        column: str | None,
+        earlier: Whitened | None,
+    ) -> None:
+        self.data, self.level, self.choice = data, level, choice
+        self.groups, self._column, self._earlier = groups, column, earlier
+        self.modelled = self._model()
+        reduced = self.modelled.reduced
+        self.centre, self.unit = float(reduced.estimate[0]), float(reduced.basis[0][0])
+        prior = build_prior(choice.prior, choice.alpha or 0.0, earlier or reduced.model)
+        self._integrate(reduced.model, Inherited(prior, earlier) if earlier else prior)
+        mode, low, high = map(float, self.hierarchy.mean_interval())
+        self.value = self.centre + self.unit * mode
+        self.error_minus, self.error_plus = self.unit * (mode - low), self.unit * (high - mode)
+
+    @abstractmethod
+    def _model(self) -> Problem: ...
+
+    @abstractmethod
+    def _integrate(self, model: Whitened, prior: Prior) -> None: ...
+
+    @abstractmethod
+    def _density(self, deep: bool) -> Density: ...
+
+    @abstractmethod
+    def log_likelihood_without_offsets(self) -> float: ...
+
+    def options(self) -> dict[str, Any]:
+        groups = self._column or (self.groups and list(self.groups))
+        updated = {"prior_from_first_data": True} if self._earlier else {}
+        return {**self.choice.options(), "groups": groups, **updated}
+
+    def with_prior(self, choice: PriorChoice) -> "Hierarchical":
+        return solved(self.data, self.level, choice, self.groups, self._column, self._earlier)
+
+    def posterior(self) -> Distribution:
+        return Distribution(self._density(deep=True), self.centre, self.unit)
+
+    @cached_property
+    def _tau(self) -> Distribution:
+        return self.hierarchy.tau()
+
+    def tau(self) -> Tau:
+        return Tau.of(self._tau, self.level)
+
+    def joint_pdf(self, mu: Array, tau: Array) -> Array:
+        tau2 = np.clip((tau / self.hierarchy.model.unit) ** 2, 1e-30, 1e260)
+        given = self.hierarchy.conditional_pdf((mu - self.centre) / self.unit, tau2)
+        unique, index = np.unique(tau, return_inverse=True)
+        return self._tau.pdf(unique)[index] * given / self.unit
+
+    def warnings(self) -> list[Caveat]:
+        peaks = [self.centre + self.unit * peak for peak in self._density(deep=False).peaks()]
+        width = self.error_minus + self.error_plus
+        caveats = several_peaks(peaks, width)
+        if self.choice.prior == "geometric":
+            other = self.with_prior(self.choice._replace(prior="harmonic"))
+            caveats += diluted_prior(self.data, width / (other.error_minus + other.error_plus))
+        return caveats
+
+    def updated(self, more: Measurements, groups: Any) -> "Hierarchical":
+        groups = self._column if groups is None else groups
+        if (groups is None) != (self.groups is None):
+            raise MutauError("give groups for the new measurements if the earlier ones had them")
+        names = self.groups and self.groups + group_names(more, groups)
+        column = self._column if isinstance(groups, str) and groups == self._column else None
+        earlier = self._earlier or self.hierarchy.model
+        return solved(self.data.joined(more), self.level, self.choice, names, column, earlier)
+
+
+class _Normal(Hierarchical):
+    hierarchy: Hierarchy
+
+    def _model(self) -> Problem:
+        self.problem = one_sigma_problem(self.data, self.groups and numbered(self.groups)[1])
+        return self.problem
+
+    def _integrate(self, model: Whitened, prior: Prior) -> None:
+        self.hierarchy = Hierarchy(model, prior, self.level)
+
+    def _density(self, deep: bool) -> Mixture:
+        return (self.hierarchy.deep if deep else self.hierarchy).mixture(self._mu)
+
+    @property
+    def _mu(self) -> Targets:
+        return self.problem.combinations(np.ones((1, 1)))
+
+    @cached_property
+    def _thetas(self) -> Targets:
+        return self.problem.true_values()
+
+    def log_likelihood_without_offsets(self) -> float:
+        return float(self.hierarchy.model.conditional(np.zeros(1)).log_likelihood()[0])
+
+    def moments(self) -> tuple[float | None, float | None]:
+        return self.hierarchy.deep.moments(self._mu)
+
+    def predict(self, error: float) -> Distribution:
+        future = self._mu._replace(free=np.array([self.hierarchy.model.unit]))
+        return self.hierarchy.deep.distribution(future, error)
+
+    def weights(self) -> Array:
+        return self.problem.weights(self.hierarchy.nodes.tau2, self.hierarchy.weights)
+
+    def true_values(self, rows: slice) -> Array:
+        return self.hierarchy.quantiles(self._thetas.take(rows), central(self.level))
+
+    def offsets(self) -> tuple[Offset, ...] | None:
+        return group_offsets(self.problem, self.hierarchy, self.groups) if self.groups else None
+
+    def warnings(self) -> list[Caveat]:
+        scatter = scatter_within_groups(self.problem) if self.groups else []
+        return [*Solution.warnings(self), *super().warnings(), *scatter]
+
+
+class _TwoPiece(Hierarchical):
+    hierarchy: AsymmetricHierarchy
+
+    def _model(self) -> Problem:
+        return Problem(self.data.values, self.data.mean_errors)
+
+    def _integrate(self, model: Whitened, prior: Prior) -> None:
+        data = self.data
+        scaled = np.array([data.values - self.centre, data.error_plus, data.error_minus]) / self.unit
+        self.hierarchy = AsymmetricHierarchy(TwoPiece(*scaled), model, prior, self.level)
+
+    def _density(self, deep: bool) -> Density:
+        return (self.hierarchy.deep if deep else self.hierarchy).density
+
+    def log_likelihood_without_offsets(self) -> float:
+        return self.hierarchy.data.without_offsets.log_total
+
+    def scale_factor(self) -> float:
+        _, low, high = self.hierarchy.data.without_offsets.interval(self.level)
+        return float((self.error_minus + self.error_plus) / (self.unit * (high - low)))
+
+    def moments(self) -> tuple[float | None, float | None]:
+        mean, sd = self.hierarchy.deep.moments()
+        return None if mean is None else self.centre + self.unit * mean, sd and self.unit * sd
+
+    def predict(self, error: float) -> Distribution:
+        return Distribution(self.hierarchy.prediction(error / self.unit), self.centre, self.unit)
+
+    def true_values(self, rows: slice) -> Array:
+        quantiles = self.hierarchy.true_value_quantiles(rows, central(self.level))
+        return self.centre + self.unit * quantiles
+
+
+def group_offsets(
+    problem: Problem, hierarchy: Hierarchy, groups: tuple[str, ...]
+) -> tuple[Offset, ...]:
+    names, index = numbered(groups)
+    found = hierarchy.quantiles(problem.offsets(), central(hierarchy.level))
+    rows = zip(names, np.bincount(index).tolist(), *found.tolist(), strict=True)
+    return tuple(map(Offset._make, rows))
+
+
+def unexplained_scatter(problem: Problem) -> str | None:
+    """The χ² left after every offset is fitted, in words, if it is too large."""
+    chi2, dof = problem.reduced.scatter
+    if not dof or (p := chdtrc(dof, chi2)) >= 0.05:
+        return None
+    return f"χ² = {chi2:.3g} for {dof} degrees of freedom, p = {p:.2g}"
+
+
+def scatter_within_groups(problem: Problem) -> list[Caveat]:
+    if not (scatter := unexplained_scatter(problem)):
+        return []
+    message = (
+        f"One offset for each group does not explain the scatter inside the groups ({scatter}), "
+        "and that scatter does not widen the result. Split the groups further, or compare with "
+        "the result without groups."
+    )
+    return [Caveat("scatter-within-groups", message)]
+
+
+def diluted_prior(data: Measurements, ratio: float) -> list[Caveat]:
+    """`ratio` is the width under the geometric prior over that under the harmonic one."""
+    if ratio <= DILUTION:
+        return []
+    logs = np.log(data.mean_errors)
+    imprecise = np.flatnonzero(logs > (logs.min() + logs.mean()) / 2)
+    if not imprecise.size:
+        imprecise = np.arange(len(data))
+    names = listed(data.labels[i] for i in imprecise[np.argsort(-logs[imprecise], kind="stable")])
+    message = (
+        f"Imprecise measurements ({names}) widen this result, because the paper's prior takes "
+        f"its scale from all the errors. The interval is {ratio:.3g} times as wide as under the "
+        "harmonic prior, which they hardly affect. Use --prior harmonic, or leave them out."
+    )
+    return [Caveat("diluted-prior", message)]

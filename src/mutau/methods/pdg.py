@@ -1,0 +1,51 @@
+"""The Particle Data Group's average (Review of Particle Physics, Introduction, section 5.2)."""
+
+from math import sqrt
+
+import numpy as np
+
+from mutau.errors import Caveat
+from mutau.measurements import Measurements
+from mutau.methods.solution import Solution
+from mutau.model.arrays import Array
+from mutau.model.density import sigmas
+
+
+def scale_factor(chi2: float, dof: int) -> float:
+    return sqrt(max(chi2 / dof, 1.0)) if dof > 0 else 1.0
+
+
+def _combined(errors: Array) -> float:
+    unit = errors.min()
+    return float(unit / np.sqrt(((unit / errors) ** 2).sum()))
+
+
+class Pdg(Solution):
+    def __init__(self, data: Measurements, level: float, cutoff: bool = True) -> None:
+        super().__init__(data, level)
+        self._options = {"cutoff": bool(cutoff) and data.correlation is None}
+        fit, errors = self.problem.least_squares, self.problem.errors
+        self._kept = np.ones(len(data), dtype=bool)
+        if data.correlation is None:
+            if cutoff:
+                self._kept = errors < 3 * sqrt(len(data)) * self.plain_sd
+            chi2 = float(((fit.residuals / errors)[self._kept] ** 2).sum())
+            plus, minus = _combined(data.error_plus), _combined(data.error_minus)
+        else:
+            chi2, plus, minus = fit.chi2, self.plain_sd, self.plain_sd
+        self._scale = scale_factor(chi2, int(self._kept.sum()) - 1)
+        self.value = float(fit.estimate[0])
+        self.error_plus = sigmas(level) * self._scale * plus
+        self.error_minus = sigmas(level) * self._scale * minus
+
+    def scale_factor(self) -> float:
+        return self._scale
+
+    def weights(self) -> Array:
+        return self.problem.plain_weights()
+
+    def sets_scale(self) -> Array:
+        return self._kept
+
+    def warnings(self) -> list[Caveat]:
+        return [] if self.data.correlation is None else super().warnings()

@@ -1,0 +1,15 @@
+"""D'Agostini, arXiv:hep-ex/9910036: each error is wrong by its own unknown factor."""
+
+import numpy as np
+
+from mutau.methods.product import Product
+from mutau.model.arrays import Array
+
+DELTA, LAMBDA = 1.3, 0.6
+
+
+class Sceptical(Product):
+    tail = 2 * DELTA + 1
+
+    def log_factor(self, z: Array) -> Array:
+        return -(DELTA + 0.5) * np.log1p(z * z / (2 * LAMBDA))

@@ -1,0 +1,80 @@
+"""The weighted mean; with a covariance, BLUE (Lyons, Gibaut and Clifford, NIM A270 (1988) 110)."""
+
+from math import copysign, hypot, sqrt
+from typing import Any
+
+import numpy as np
+
+from mutau.errors import Caveat, MutauError, listed
+from mutau.measurements import LARGEST, SMALLEST, Measurements
+from mutau.methods.options import checked_number
+from mutau.methods.solution import Solution
+from mutau.model.arrays import Array
+from mutau.model.distribution import Distribution, normal
+
+
+class Weighted(Solution):
+    def __init__(self, data: Measurements, level: float, mu_prior: Any = None) -> None:
+        super().__init__(data, level)
+        self.mu_prior = None if mu_prior is None else _checked_prior(mu_prior)
+        self._options = {"mu_prior": self.mu_prior and list(self.mu_prior)}
+        value, self._sd, self._share = self.problem.least_squares.estimate[0], self.plain_sd, 1.0
+        if self.mu_prior:
+            # Erler and Ferro-Hernández, section 2.1: the prior acts as one more measurement.
+            mean, sd = self.mu_prior
+            both = hypot(sd, self.plain_sd)
+            self._share, self._sd = (sd / both) ** 2, self.plain_sd * (sd / both)
+            value = self._share * value + (self.plain_sd / both) ** 2 * mean
+        self._set_normal(value, self._sd)
+
+    def scale_factor(self) -> float:
+        return 1.0
+
+    def posterior(self) -> Distribution:
+        return normal(self.value, self._sd)
+
+    def moments(self) -> tuple[float, float]:
+        return self.value, self._sd
+
+    def weights(self) -> Array:
+        return self._share * self.problem.plain_weights()
+
+    def error_budget(self) -> dict[str, float] | None:
+        """The error from each component. A negative variance shows as a negative error."""
+        data = self.data
+        known = data.correlation is None or data.component_correlations
+        if not (data.components and known):
+            return None
+        weights = self.weights() * self.problem.errors / data.mean_errors / self._sd
+        shares = {"prior": 1 - self._share} if self.mu_prior else {}
+        for name, component in data.components.items():
+            moved, rho = weights * component.shift, data.component_correlations.get(name)
+            shares[name] = float(moved @ moved if rho is None else moved @ rho @ moved)
+        if abs(rest := 1 - sum(shares.values())) > 1e-9:
+            shares["(rest)"] = rest
+        return {name: copysign(sqrt(abs(share)), share) * self._sd for name, share in shares.items()}
+
+    def updated(self, more: Measurements, groups: Any) -> "Weighted":
+        return Weighted(self.data.joined(more), self.level, self.mu_prior)
+
+
+def negative_weights(data: Measurements, weights: Array) -> list[Caveat]:
+    negative = np.flatnonzero(weights < -1e-9)
+    if not negative.size:
+        return []
+    message = (
+        f"Negative weight for {listed(data.labels[i] for i in negative)}. This happens to a "
+        "measurement that is strongly correlated with a more precise one: their difference then "
+        "measures the shared error, and the average corrects for it, even to beyond the range of "
+        "the values. It is sound only if the correlations are well known, so vary them."
+    )
+    return [Caveat("negative-weight", message)]
+
+
+def _checked_prior(mu_prior: Any) -> tuple[float, float]:
+    if isinstance(mu_prior, str) or np.shape(mu_prior) != (2,):
+        raise MutauError(f"mu_prior is {mu_prior!r}; give a pair (mean, sd)")
+    return (
+        checked_number("the mean of mu_prior", mu_prior[0], -LARGEST, LARGEST),
+        checked_number("the sd of mu_prior", mu_prior[1], SMALLEST, LARGEST),
+    )

@@ -1,0 +1,1 @@
+"""The engine, y ~ N(Xβ, C + τ²B). It knows arrays, and nothing of files or text."""

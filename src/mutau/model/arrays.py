@@ -1,0 +1,45 @@
+"""Array conventions.
+
+Where the engine works on many averages at once, they run along one extra, last axis. The same
+code then serves one average, whose scalars stay cheap NumPy scalars, and a batch.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numpy as np
+
+# An array or a scalar. NumPy's own types cannot follow code that serves both.
+Array: TypeAlias = Any
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_CACHE_ELEMENTS = 1 << 16
+
+
+def quiet(function: _Function) -> _Function:
+    """Underflow and log(0) are routine in far tails; results are checked instead."""
+    return cast(_Function, np.errstate(all="ignore")(cast(Any, function)))
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Σ a·b over the first axis."""
+    return a.dot(b) if a.ndim == 1 else np.einsum("k...,k...->...", a, b)
+
+
+def blocks(count: int, cost: int) -> Iterator[slice]:
+    """Slices of `count` items of `cost` elements each, sized to stay in the processor's cache."""
+    size = max(1, _CACHE_ELEMENTS // max(cost, 1))
+    return (slice(start, start + size) for start in range(0, max(count, 1), size))
+
+
+def in_blocks(function: Callable[[Array], Array], x: Array, cost: int, axis: int = -1) -> Array:
+    """`function(x)` in bounded memory; `axis` is where x runs in the result."""
+    if len(x) * cost <= _CACHE_ELEMENTS:
+        return function(x)
+    return np.concatenate([function(x[block]) for block in blocks(len(x), cost)], axis=axis)
+
+
+def log_sum_exp(logs: Array, axis: int = 0) -> Array:
+    """ln Σ exp. SciPy's costs a hundred microseconds a call, which dominates small problems."""
+    top = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
+    return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)

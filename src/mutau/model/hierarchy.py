@@ -1,0 +1,239 @@
+"""The posterior of τ, and of everything that is a mixture of normals over it."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from math import exp, expm1
+from typing import NamedTuple
+
+import numpy as np
+
+from mutau.errors import MutauError
+from mutau.model.arrays import Array, blocks, log_sum_exp
+from mutau.model.density import Interval
+from mutau.model.distribution import Distribution
+from mutau.model.mixture import NORMAL_PEAK, Mixture, Normals
+from mutau.model.one_peak import mixture_interval
+from mutau.model.priors import Prior
+from mutau.model.quadrature import (
+    LARGEST_LOG_TAU2,
+    Nodes,
+    can_plan,
+    planned_nodes,
+    refined_nodes,
+    rule_for,
+)
+from mutau.model.tabulated import Tabulated
+from mutau.model.targets import Targets
+from mutau.model.whitened import Conditional, Whitened
+
+SMALLEST_NU = 1.1
+
+
+class Moments(NamedTuple):
+    mean: float | None
+    sd: float | None
+
+
+def tail_exponent(model: Whitened, prior: Prior) -> float:
+    """ν, where a parameter that the offsets can mimic has a tail |μ|^−ν."""
+    return checked_tail(model.rank - model.mimicked - 1, prior.tail)
+
+
+def checked_tail(freedom: int, prior_tail: float) -> float:
+    nu = round(freedom + prior_tail, 9)
+    if nu < SMALLEST_NU:
+        raise MutauError(
+            f"too few independent measurements for this prior: the posterior's tail exponent is "
+            f"nu = {nu:g}, and it needs at least {SMALLEST_NU}. Use the geometric or harmonic "
+            f"prior with alpha = {SMALLEST_NU - freedom:g} or more (the default is 6)"
+        )
+    return nu
+
+
+def node_weights(nodes: Nodes, model: Whitened, prior: Prior, at: Conditional) -> Array:
+    """The posterior probability of each node."""
+    logs = at.log_likelihood()
+    logs += prior.log_density(nodes.tau2, model, at)
+    logs += nodes.log_widths if logs.ndim == 1 else nodes.log_widths[:, None]
+    logs -= logs.max(axis=0)
+    weights = np.exp(logs, out=logs)
+    weights /= weights.sum(axis=0)
+    return weights
+
+
+def only_parameter(weights: Array, at: Conditional) -> Normals:
+    return Normals(weights, at.mean[:, 0], at.root[:, 0, 0])
+
+
+class OverTau(ABC):
+    """What the symmetric and the asymmetric model share: a posterior on nodes in τ."""
+
+    model: Whitened
+    prior: Prior
+    nu: float
+    nodes: Nodes
+
+    @property
+    @abstractmethod
+    def weights(self) -> Array:
+        """The posterior probability of each node."""
+
+    def log_likelihood(self, tau2: Array, at: Conditional) -> Array:
+        return at.log_likelihood()
+
+    def log_posterior(self, tau2: Array) -> Array:
+        """As a density in τ², up to a constant."""
+        at = self.model.conditional(tau2)
+        return self.log_likelihood(tau2, at) + self.prior.log_density(tau2, self.model, at)
+
+    def _log_posterior_in_tau(self, tau: Array) -> Array:
+        tau = np.maximum(tau, 1e-150)
+        return self.log_posterior(tau * tau) + np.log(2 * tau)
+
+    @cached_property
+    def _tau(self) -> Tabulated:
+        tau = np.sqrt(self.nodes.tau2)
+        heavy = tau[self.weights > 1e-30]
+        edges = np.unique(np.append(heavy[:: max(3, len(heavy) // 500)], heavy[-1]))
+        if edges[0] < 1e-3 * tau[self.weights.argmax()]:
+            edges[0] = np.sqrt(self.prior.support(self.model.unit)[0])
+        return Tabulated(self._log_posterior_in_tau, edges, 1e-8)
+
+    def tau(self) -> Distribution:
+        return Distribution(self._tau, 0.0, float(self.model.unit), 0.0)
+
+    def log_integral(self) -> float:
+        """ln ∫ prior × likelihood dτ², with the prior unnormalised."""
+        return float(log_sum_exp(self.log_posterior(self.nodes.tau2) + self.nodes.log_widths))
+
+    def total_variance(self, shares: Array, nu: float) -> Array:
+        """Σ of each node's share of a variance, with the power-law tail past the last node."""
+        ratio = (nu - 3) / 2 * self.nodes.step
+        return shares.sum(axis=0) + (shares[-1] / expm1(ratio) if nu < 10 else 0.0)
+
+    def _refuse_overflow(self, level: float) -> None:
+        cut_off = self.nodes.tau2[-1] > exp(LARGEST_LOG_TAU2 - 2)
+        if cut_off and self.weights[-1] > 1e-9 * (1 - level):
+            raise MutauError(
+                "the interval at this level overflows, because the posterior's tail is so "
+                "heavy; raise alpha or lower the level"
+            )
+
+
+class Hierarchy(OverTau):
+    """The posterior for symmetric errors, accurate enough for intervals at `level`."""
+
+    def __init__(self, model: Whitened, prior: Prior, level: float, deep: bool = False) -> None:
+        self.model, self.prior, self.level = model, prior, level
+        self.nu = tail_exponent(model, prior)
+        rule = rule_for(self.nu if prior.analytic else min(self.nu, 20), level, deep)
+        count = rule.count(*model.reach())
+        planned = prior.analytic and can_plan(count)
+        if planned:
+            self.nodes = planned_nodes(rule, int(count))
+        else:
+            self.nodes = refined_nodes(self.log_posterior, rule, count, prior, model.unit)
+        self.at = model.conditional(self.nodes.tau2)
+        self._weights = node_weights(self.nodes, model, prior, self.at)
+        if not planned:
+            self._refuse_overflow(level)
+
+    @property
+    def weights(self) -> Array:
+        return self._weights
+
+    @cached_property
+    def deep(self) -> "Hierarchy":
+        return Hierarchy(self.model, self.prior, self.level, deep=True)
+
+    def mean_interval(self) -> Interval:
+        """Of β, in a model with one parameter."""
+        normals = only_parameter(self.weights, self.at)
+        return mixture_interval(normals, self.level)
+
+    def _normals(self, targets: Targets) -> tuple[Array, Array]:
+        return targets.normals(self.model, self.nodes.tau2, self.at)
+
+    def intervals(self, targets: Targets) -> Interval:
+        """Modes and highest-density intervals."""
+        means, sds = self._normals(targets)
+        weights = np.broadcast_to(self.weights[:, None], means.shape)
+        found = mixture_interval(Normals(weights, means, 1 / sds), self.level)
+        return Interval._make(targets.origin + targets.units() * part for part in found)
+
+    def quantiles(self, targets: Targets, probabilities: Array) -> Array:
+        """Probabilities × targets."""
+        heavy = self.weights > 1e-3 * exp(-rule_for(min(self.nu, 20), self.level).depth)
+        tau2, weights = self.nodes.tau2[heavy], self.weights[heavy, None, None]
+        at = Conditional._make(part[heavy] for part in self.at)
+
+        def solved(part: Targets) -> Array:
+            means, sds = part.normals(self.model, tau2, at)
+            normals = Normals(weights, means[:, None], 1 / sds[:, None])
+            return part.origin + part.units() * normals.quantile(probabilities[:, None])
+
+        parts = blocks(len(targets.origin), len(tau2))
+        return np.concatenate([solved(targets.take(part)) for part in parts], axis=1)
+
+    def mixture(self, target: Targets) -> Mixture:
+        """Of one target, from its origin and in its unit."""
+        means, sds = self._normals(target)
+        return Mixture(self.weights, means[:, 0], sds[:, 0])
+
+    def distribution(self, target: Targets, noise: float = 0.0) -> Distribution:
+        unit = float(target.units()[0])
+        return Distribution(self.mixture(target).widened(noise / unit), float(target.origin[0]), unit)
+
+    def _tail_of(self, targets: Targets) -> Array:
+        """ν for combinations of parameters; no offset moves some, and their tails are normal."""
+        mimicked = abs(targets.base[:, len(self.model.x) - self.model.mimicked :]).sum(axis=1)
+        return np.where(mimicked > 1e-10 * targets.units(), self.nu, np.inf)
+
+    def moments(self, target: Targets) -> Moments:
+        """Of one combination of parameters, where they exist."""
+        nu, unit = self._tail_of(target)[0], target.units()[0]
+        if nu == np.inf:
+            fixed = np.arange(len(self.model.x)) < len(self.model.x) - self.model.mimicked
+            target = target._replace(base=target.base * fixed)
+        means, sds = (part[:, 0] for part in self._normals(target))
+        mean = self.weights @ means
+        shares = self.weights * (sds**2 + (means - mean) ** 2)
+        return Moments(
+            float(target.origin[0] + unit * mean) if nu > 2 else None,
+            float(unit * np.sqrt(self.total_variance(shares, nu))) if nu > 3 else None,
+        )
+
+    def correlation(self, targets: Targets) -> Array | None:
+        """Of combinations of parameters, if all their variances exist."""
+        nu = self._tail_of(targets).min()
+        if nu <= 3:
+            return None
+        base = targets.base / targets.units()[:, None]
+        spread = base @ np.linalg.inv(self.at.root)
+        shifts = (self.at.mean - self.weights @ self.at.mean) @ base.T
+        covariances = spread @ spread.swapaxes(1, 2) + shifts[:, :, None] * shifts[:, None, :]
+        return to_correlation(self.total_variance(self.weights[:, None, None] * covariances, nu))
+
+    def conditional_pdf(self, beta: Array, tau2: Array) -> Array:
+        """p(β | τ), in a model with one parameter."""
+        at = self.model.conditional(tau2)
+        root = at.root[:, 0, 0]
+        return NORMAL_PEAK * root * np.exp(-0.5 * (root * (beta - at.mean[:, 0])) ** 2)
+
+
+def to_correlation(covariance: Array) -> Array:
+    sds = np.sqrt(np.diag(covariance))
+    correlation = covariance / sds[:, None] / sds
+    np.fill_diagonal(correlation, 1.0)
+    return correlation
+
+
+def log_prior_integral(model: Whitened, prior: Prior, level: float) -> float:
+    """ln ∫ prior dτ², for a prior that is proper."""
+
+    def log_prior(tau2: Array) -> Array:
+        return prior.log_density(tau2, model, model.conditional(tau2))
+
+    rule = rule_for(prior.tail - 1, level)
+    nodes = refined_nodes(log_prior, rule, rule.count(model.reach()[0], 0.0), prior, model.unit)
+    return float(log_sum_exp(log_prior(nodes.tau2) + nodes.log_widths))

@@ -1,0 +1,197 @@
+"""Priors on the size of the offsets, as densities in τ²."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from mutau.errors import MutauError
+from mutau.model.arrays import Array, in_blocks
+from mutau.model.whitened import Conditional, Whitened
+
+
+class Prior(ABC):
+    tail: float  # a: far out, the density falls as τ^−a
+    analytic = True  # smooth, and with no scale but the errors', so nodes can be planned ahead
+
+    @abstractmethod
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array: ...
+
+    def support(self, unit: float) -> tuple[float, float]:
+        """The range of τ² outside which the density is zero."""
+        return 0.0, inf
+
+    def underflows(self, tau: Array) -> bool:
+        """Whether the density is lost to rounding at any of these τ, in the user's units."""
+        return False
+
+
+class Geometric(Prior):
+    """Erler and Ferro-Hernández's prior."""
+
+    def __init__(self, alpha: float) -> None:
+        self.tail = alpha
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        return at.log_variances * (-self.tail / (2 * model.rank))
+
+
+class Harmonic(Prior):
+    """The same for equal errors, but imprecise measurements do not set its scale."""
+
+    def __init__(self, alpha: float) -> None:
+        self.tail = alpha
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        def log_share(nodes: Array) -> Array:
+            excess = np.multiply.outer(nodes, model.d)
+            kept = model.d / (1 + excess)
+            # A large α multiplies any rounding in ln(1 − small).
+            return -np.log1p((kept * excess).sum(axis=1) / kept.sum(axis=1))
+
+        return self.tail / 2 * in_blocks(log_share, tau2, model.d.size, axis=0)
+
+
+class Jeffreys(Prior):
+    def __init__(self, mimicked: int) -> None:
+        self.tail = mimicked + 2
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        def log_information(nodes: Array) -> Array:
+            # Relative to the term with d = 1, or the squares would underflow.
+            largest = 1 + _along_nodes(nodes, model)
+            terms = largest[:, None] * model.d / (1 + np.multiply.outer(nodes, model.d))
+            return np.log((terms * terms).sum(axis=1)) - 2 * np.log(largest)
+
+        return (at.log_information + in_blocks(log_information, tau2, model.d.size, axis=0)) / 2
+
+
+class Flat(Prior):
+    """Flat in τ."""
+
+    tail = 1.0
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        return -0.5 * np.log(_along_nodes(tau2, model))
+
+
+class Inherited(Prior):
+    """A prior as it was built from earlier data, for use with more."""
+
+    def __init__(self, prior: Prior, model: Whitened) -> None:
+        self._prior, self._model = prior, model
+        self.tail, self.analytic = prior.tail, prior.analytic
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        own = tau2 * (model.unit / self._model.unit) ** 2
+        return self._prior.log_density(own, self._model, self._model.conditional(own))
+
+    def support(self, unit: float) -> tuple[float, float]:
+        return self._prior.support(unit)
+
+    def underflows(self, tau: Array) -> bool:
+        return self._prior.underflows(tau)
+
+
+def _along_nodes(tau2: Array, model: Whitened) -> Array:
+    return tau2 if model.d.ndim == 1 else tau2[:, None]
+
+
+class Custom(Prior):
+    """The user's density in τ: a function or a frozen SciPy distribution."""
+
+    analytic = False
+    DECADES = 30  # it is examined this far to each side of the smallest error
+    _UNDERFLOW = -650.0
+
+    def __init__(self, density: Any, unit: float) -> None:
+        self._density = density
+        tau = unit * np.logspace(-self.DECADES, self.DECADES, 200 * self.DECADES + 1)
+        logs = self._log_in_tau(tau)
+        if np.isnan(logs).any() or (logs == inf).any():
+            where = tau[np.isnan(logs) | (logs == inf)][0]
+            raise MutauError(
+                f"the prior is negative or not finite at tau = {where:.3g}; "
+                "give a density in tau that is zero or positive for every tau > 0"
+            )
+        alive = np.flatnonzero(logs > -inf)
+        if not alive.size:
+            raise MutauError(
+                "the prior is zero at every tau tried; give it in the unit of the data, "
+                "or as a frozen SciPy distribution if it is very narrow"
+            )
+        self._ends = self._edge(tau, logs, alive[0], -1), self._edge(tau, logs, alive[-1], 1)
+        slope = (logs[-101] - logs[-1]) / np.log(10) if logs[-1] > -inf else inf
+        self.tail = round(float(slope), 6) + 1 if slope < 1e3 else inf
+
+    def _log_in_tau(self, tau: Array) -> Array:
+        if hasattr(self._density, "logpdf"):
+            return np.asarray(self._density.logpdf(tau), dtype=float)
+        return np.log(_evaluate(self._density, tau))
+
+    def _edge(self, tau: Array, logs: Array, last_alive: int, side: int) -> float:
+        """Where the density is cut off on one side, if it is rather than fading away."""
+        unbounded = inf if side > 0 else 0.0
+        if not 0 <= last_alive + side < len(tau):
+            return unbounded
+        inside, outside = tau[last_alive], tau[last_alive + side]
+        for _ in range(60):
+            middle = np.array([(inside + outside) / 2])
+            if self._log_in_tau(middle)[0] > -inf:
+                inside = middle[0]
+            else:
+                outside = middle[0]
+        faded = self._log_in_tau(np.array([inside]))[0] < self._UNDERFLOW
+        return unbounded if faded else float(inside)
+
+    def support(self, unit: float) -> tuple[float, float]:
+        return (self._ends[0] / unit) ** 2, (self._ends[1] / unit) ** 2
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        tau = model.unit * np.sqrt(tau2)
+        # Rounding may put a node a hair outside the support.
+        edge = np.clip(tau, *self._ends)
+        logs = self._log_in_tau(np.where(abs(edge - tau) < 1e-12 * tau, edge, tau))
+        return np.where(logs < inf, logs, -inf) - 0.5 * np.log(tau2)
+
+    def underflows(self, tau: Array) -> bool:
+        if hasattr(self._density, "logpdf"):
+            return False
+        return bool((self._log_in_tau(tau) < self._UNDERFLOW).any())
+
+
+def _evaluate(function: Callable[[Any], Any], tau: Array) -> Array:
+    """On the whole array if the function allows it, else number by number."""
+
+    def one(point: float) -> float:
+        try:
+            return float(function(point))
+        except OverflowError:
+            return 0.0
+        except (TypeError, ValueError, ZeroDivisionError) as error:
+            raise MutauError(
+                f"the prior fails at tau = {point:.3g} ({error}); give a function from tau "
+                "to its density, or a frozen SciPy distribution"
+            ) from error
+
+    try:
+        return np.broadcast_to(np.asarray(function(tau), dtype=float), tau.shape)
+    except (TypeError, ValueError):
+        return np.array([one(point) for point in tau.tolist()])
+
+
+NAMES = ("geometric", "harmonic", "jeffreys", "flat")
+
+
+def build_prior(choice: Any, alpha: float, model: Whitened) -> Prior:
+    if isinstance(choice, Prior):
+        return choice
+    if not isinstance(choice, str):
+        return Custom(choice, model.unit)
+    if choice == "geometric":
+        return Geometric(alpha)
+    if choice == "harmonic":
+        return Harmonic(alpha)
+    return Jeffreys(model.mimicked) if choice == "jeffreys" else Flat()

@@ -1,0 +1,210 @@
+"""y ~ N(Xβ, C + τ²AAᵀ) in the user's units, and the change of variables that whitens it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mutau.model.arrays import Array, in_blocks
+from mutau.model.targets import Targets
+from mutau.model.whitened import Whitened, whiten_independent
+
+_ZERO_D = 1e-12
+
+
+class LeastSquares(NamedTuple):
+    """The fit at τ = 0. Its covariance is basis·basisᵀ."""
+
+    estimate: Array
+    basis: Array
+    residuals: Array
+    chi2: float
+
+
+class _Directions(NamedTuple):
+    """L⁻¹A = u·diag(sizes)·vᵀ, where LLᵀ = C. Sparse for independent errors."""
+
+    u: Array
+    sizes: Array
+    v: Array
+
+
+class Reduced(NamedTuple):
+    """The whitened model, with β_user = estimate + basis·β."""
+
+    model: Whitened
+    estimate: Array
+    basis: Array
+    unmoved: Array | None = None  # the part of L⁻¹X·basis that no offset can mimic
+    scatter: tuple[float, int] = (0.0, 0)  # χ² and degrees of freedom left after all offsets
+
+
+@dataclass(eq=False)
+class Problem:
+    """A is `sensitivities`, or the membership matrix of `groups`, or else the identity."""
+
+    values: Array
+    errors: Array
+    cholesky: Array | None = None  # of the correlation matrix
+    design: Array | None = None  # a column of ones if None
+    groups: Array | None = None  # each measurement's group, counted from 0
+    sensitivities: Array | None = None
+
+    @property
+    def _x(self) -> Array:
+        return np.ones((len(self.values), 1)) if self.design is None else self.design
+
+    @property
+    def _own_offsets(self) -> bool:
+        return self.groups is None and self.sensitivities is None
+
+    def _decorrelate(self, columns: Array) -> Array:
+        """L⁻¹·columns."""
+        scaled = columns / self.errors[:, None]
+        return scaled if self.cholesky is None else _solve_lower(self.cholesky, scaled)
+
+    def _correlate(self, columns: Array) -> Array:
+        """L·columns."""
+        return self.errors[:, None] * (columns if self.cholesky is None else self.cholesky @ columns)
+
+    def _to_weights(self, whitened: Array) -> Array:
+        """L⁻ᵀ·whitened: coefficients of L⁻¹y, as coefficients of y."""
+        if self.cholesky is not None:
+            whitened = _solve_lower(self.cholesky, whitened, transposed=True)
+        return whitened / self.errors
+
+    @cached_property
+    def least_squares(self) -> LeastSquares:
+        x = self._decorrelate(self._x)
+        norms = abs(x).max(axis=0)
+        triangle = np.linalg.qr(x / norms, mode="r")
+        basis = np.linalg.inv(triangle) * np.sign(np.diag(triangle)) / norms[:, None]
+        orthonormal, estimate, residuals = x @ basis, np.zeros(x.shape[1]), self.values
+        # Further passes recover the digits that a large offset or an awkward design costs.
+        for _ in range(3):
+            step = basis @ (orthonormal.T @ self._decorrelate(residuals[:, None])[:, 0])
+            estimate = estimate + step
+            residuals = self.values - self._x @ estimate
+        chi2 = float((self._decorrelate(residuals[:, None]) ** 2).sum())
+        return LeastSquares(estimate, basis, residuals, chi2)
+
+    def plain_weights(self) -> Array:
+        """Each measurement's weight in the average at τ = 0."""
+        sd = self.least_squares.basis[0, 0]
+        return self._to_weights(self._decorrelate(self._x)[:, 0] * sd) * sd
+
+    @cached_property
+    def directions(self) -> _Directions:
+        if self.cholesky is None and self.sensitivities is None:
+            found = _independent_directions(self.errors, self.groups)
+        elif self.sensitivities is not None:
+            found = _singular_directions(self._decorrelate(self.sensitivities))
+        elif self.groups is not None:
+            members = self.groups[:, None] == np.arange(self.groups.max() + 1)
+            found = _singular_directions(self._decorrelate(members))
+        else:
+            found = self._principal_directions()
+        if self._own_offsets:
+            return found
+        live = np.flatnonzero(found.sizes > np.sqrt(_ZERO_D) * found.sizes.max())
+        return _Directions(found.u[:, live], found.sizes[live], found.v[:, live])
+
+    def _principal_directions(self) -> _Directions:
+        """Eigenvectors of C are several times quicker than an SVD, but lose its small end."""
+        unit = self.errors.max()
+        lower = self._correlate(np.eye(len(self.errors))) / unit
+        variances, vectors = np.linalg.eigh(lower @ lower.T)
+        if variances[0] < 1e-6 * variances[-1]:
+            return _singular_directions(self._decorrelate(np.eye(len(lower))))
+        sds = np.sqrt(variances)
+        return _Directions(lower.T @ vectors / sds, 1 / (unit * sds), vectors)
+
+    @cached_property
+    def reduced(self) -> Reduced:
+        if self.cholesky is None and self.design is None and self._own_offsets:
+            model, centre = whiten_independent(self.values, self.errors)
+            return Reduced(model, centre[None], model.unit[None, None])
+        estimate, basis, residuals, _ = self.least_squares
+        u, sizes, _ = self.directions
+        x, y = self._decorrelate(self._x) @ basis, self._decorrelate(residuals[:, None])[:, 0]
+        d, unit, p = (sizes / sizes.max()) ** 2, 1 / sizes.max(), x.shape[1]
+        if len(d) == len(y):
+            return Reduced(Whitened(u.T @ y, (u.T @ x).T, d, unit, len(d), p), estimate, basis)
+
+        # What no offset can move shrinks to at most p rows. The parameters are turned so that
+        # those which offsets can mimic are exactly absent from them, or rounding would pass
+        # for information at large τ.
+        x_rest, y_rest = x - u @ (u.T @ x), y - u @ (u.T @ y)
+        left, strengths, turn = np.linalg.svd(x_rest, full_matrices=False)
+        rounding = 1e-13 * (abs(self._decorrelate(self._x)) @ abs(basis)).sum(axis=0).max(initial=0)
+        if p == 1:  # keep β in the direction of μ
+            left, turn = left * turn, turn * turn
+        fixed = int((strengths > max(1e-10, rounding)).sum())
+        x_fixed, y_fixed = np.diag(strengths)[:fixed], left[:, :fixed].T @ y_rest
+        model = Whitened(
+            np.concatenate([y_fixed, u.T @ y]),
+            np.vstack([x_fixed, u.T @ x @ turn.T]).T,
+            np.concatenate([np.zeros(fixed), d]),
+            unit,
+            len(d),
+            p - fixed,
+        )
+        scatter = float(((y_rest - left[:, :fixed] @ y_fixed) ** 2).sum())
+        dof = len(y) - len(d) - fixed
+        return Reduced(model, estimate, basis @ turn.T, left[:, :fixed] @ x_fixed, (scatter, dof))
+
+    def weights(self, tau2: Array, probabilities: Array) -> Array:
+        """Each measurement's weight in the average, averaged over these nodes in τ²."""
+        model, _, basis, unmoved, _ = self.reduced
+        share = probabilities / model.conditional(tau2).root[:, 0, 0] ** 2
+        d, x = model.d[model.live], model.x[0, model.live]
+        shrunk = in_blocks(lambda part: share @ (1 / (1 + np.outer(tau2, part))), d, len(tau2))
+        whitened = self.directions.u @ (x * shrunk)
+        if unmoved is not None:
+            whitened = whitened + unmoved[:, 0] * share.sum()
+        return self._to_weights(whitened) * basis[0][0]
+
+    def combinations(self, coefficients: Array) -> Targets:
+        """Linear combinations of the parameters, one for each row."""
+        reduced = self.reduced
+        return Targets(coefficients @ reduced.estimate, coefficients @ reduced.basis)
+
+    def true_values(self) -> Targets:
+        """Each θ_i: what measurement i would give without noise."""
+        reduced = self.reduced
+        base = np.zeros(self._x.shape) if reduced.unmoved is None else reduced.unmoved
+        origin = self._x @ reduced.estimate
+        return Targets(origin, self._correlate(base), self._correlate(self.directions.u))
+
+    def offsets(self) -> Targets:
+        """Each group's offset, or each pooled coefficient."""
+        model, (_, sizes, v) = self.reduced.model, self.directions
+        loading = v * (1 / sizes)
+        unseen = np.maximum(1 - (v**2).sum(axis=1), 0)
+        free = model.unit * np.sqrt(np.where(unseen > 1e-13, unseen, 0))
+        return Targets(np.zeros(v.shape[0]), -(loading @ model.x.T[model.live]), loading, free)
+
+
+def _independent_directions(errors: Array, groups: Array | None) -> _Directions:
+    from scipy import sparse
+
+    rows = np.arange(len(errors))
+    groups = rows if groups is None else groups
+    unit = errors.min()
+    sizes = np.sqrt(np.bincount(groups, (unit / errors) ** 2)) / unit
+    u = sparse.csr_array((1 / errors / sizes[groups], (rows, groups)))
+    return _Directions(u, sizes, sparse.eye_array(len(sizes), format="csr"))
+
+
+def _singular_directions(matrix: Array) -> _Directions:
+    u, sizes, vt = np.linalg.svd(matrix, full_matrices=False)
+    return _Directions(u, sizes, vt.T)
+
+
+def _solve_lower(lower: Array, right: Array, transposed: bool = False) -> Array:
+    from scipy.linalg import solve_triangular
+
+    if not right.size:
+        return right
+    return solve_triangular(lower, right, lower=True, trans=int(transposed), check_finite=False)

@@ -1,0 +1,156 @@
+"""The one quadrature in τ: a trapezoid rule in x, where ln τ² = anchor + x − e^(−x).
+
+Below the anchor nothing depends on τ any more, and the map squeezes that tail into a few nodes.
+Above it the nodes are even in ln τ, which resolves a power-law tail at any distance.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import inf, lgamma, log, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import loggamma
+
+from mutau.errors import MutauError
+from mutau.model.arrays import Array
+from mutau.model.priors import Custom, Prior
+from mutau.model.roots import solve, with_slope
+
+LARGEST_LOG_TAU2 = 600.0
+_MOST_PLANNED, _MOST_REFINED = 256, 1 << 17
+
+
+class Nodes(NamedTuple):
+    """∫ f dτ² ≈ Σ f(tau2)·exp(log_widths)."""
+
+    tau2: Array
+    log_widths: Array
+    step: float
+
+
+class Rule(NamedTuple):
+    """The map and step that integrate any posterior of one tail exponent ν."""
+
+    anchor: float
+    first: float
+    step: float
+    depth: float  # nodes lighter than exp(−depth) of the heaviest are left out
+    decay: float  # far out, the integrand falls as exp(−decay·ln τ²)
+
+    def count(self, mean_variance: Array, squares: Array) -> Array:
+        """How many nodes reach the end of the tail, which falls as (e·scale/τ²)^decay at worst."""
+        scale = mean_variance + squares / (2 * self.decay)
+        last = np.log(scale) + (1 + self.depth / self.decay - self.anchor - self.first)
+        return last // self.step + 2
+
+
+@lru_cache(maxsize=256)
+def rule_for(nu: float, level: float, deep: bool = False) -> Rule:
+    """`deep` follows the tails much further, for densities and moments rather than intervals."""
+    nu = min(nu, 1e16)
+    accuracy = 16.0 - log(1 - level) - log(min(1.0, nu - 1)) + (8 if deep else 0)
+    depth = 120.0 if deep else accuracy
+    step = _step(nu / 2 + 0.5, accuracy)
+    return Rule(-log(nu / 2 + 1) + 0.5, -log(2 * accuracy), step, depth, (nu - 1) / 2)
+
+
+def _step(shape: float, accuracy: float) -> float:
+    """The step at which the rule errs by exp(−accuracy) on the sharpest possible peak.
+
+    That peak is a gamma density in 1/τ², on which the error is |Γ(shape + 2πi/step)|/Γ(shape).
+    """
+    frequency = sqrt(2 * shape * accuracy)
+    if shape < 1e4:
+        excess = with_slope(
+            lambda omega: lgamma(shape) - loggamma(shape + 1j * omega).real - accuracy, 1e-6
+        )
+        frequency = float(solve(excess, frequency, frequency + 2 * accuracy, frequency, 1.0))
+    return 2 * pi / frequency
+
+
+def _nodes(x: Array, step: float, anchor: float, support: tuple[float, float]) -> Nodes:
+    squeeze = np.exp(-x)
+    log_tau2 = anchor + x - squeeze
+    free = np.exp(log_tau2)
+    # A prior that is cut off is integrated up to its edges, and so stays smooth.
+    crowding = 1 + free / (support[1] - support[0])
+    log_widths = log_tau2 + np.log(step * (1 + squeeze)) - 2 * np.log(crowding)
+    return Nodes(support[0] + free / crowding, log_widths, step)
+
+
+@lru_cache(maxsize=512)
+def planned_nodes(rule: Rule, count: int) -> Nodes:
+    return _nodes(rule.first + rule.step * np.arange(count), rule.step, rule.anchor, (0.0, inf))
+
+
+def can_plan(count: Array) -> Array:
+    """Whether the nodes are so few that it is quicker to use them all than to choose."""
+    return count <= _MOST_PLANNED
+
+
+def refined_nodes(
+    log_density: Callable[[Array], Array], rule: Rule, count: float, prior: Prior, unit: float
+) -> Nodes:
+    """Halve the step, only where there is weight or a peak, until the integral stands still."""
+    anchor, first, last = rule.anchor, rule.first, rule.first + count * rule.step
+    step, finest = rule.step, rule.step
+    if not prior.analytic:
+        window = 2 * Custom.DECADES * log(10)
+        anchor, first, finest = -window, -6.0, 0.0
+        last = window + max(window + rule.depth / rule.decay, last + rule.anchor)
+    if count > _MOST_PLANNED or not prior.analytic:
+        step *= 2 ** max(0, round(log(0.7 / step, 2)))
+    last = min(last + step, LARGEST_LOG_TAU2 - anchor)
+    coarsest = min(rule.step, 0.25) if not prior.analytic else max(rule.step, 0.05)
+    support = prior.support(unit)
+
+    def log_weights(x: Array) -> Array:
+        nodes = _nodes(x, 1.0, anchor, support)
+        return np.fmax(log_density(nodes.tau2) + nodes.log_widths, -inf)
+
+    x = np.arange(first, last, step)
+    logs = log_weights(x)
+    if not prior.analytic:
+        _refuse_open_ends(logs)
+    while True:
+        heavy = logs > logs.max() - rule.depth
+        best = _nodes(x[[logs.argmax()]], step, anchor, support)
+        if step < 0.05 and prior.underflows(unit * np.sqrt(best.tau2)):
+            raise MutauError(
+                "the data call for a tau at which the prior function underflows; give a "
+                "broader prior, or a frozen SciPy distribution, whose logarithm is used"
+            )
+        if step <= finest or (step <= coarsest and _converged(x[heavy] - first, logs[heavy], step)):
+            return _nodes(x[heavy], step, anchor, support)
+        if len(x) > _MOST_REFINED:
+            raise MutauError(
+                "the integral over tau does not converge, because the prior has a jump or a "
+                "spike; give a density that is smooth between its two ends"
+            )
+        heavy[1:-1] |= (logs[1:-1] > logs[:-2]) & (logs[1:-1] >= logs[2:])
+        split = np.flatnonzero((heavy[:-1] | heavy[1:]) & (np.diff(x) < 1.5 * step))
+        step /= 2
+        new = x[split] + step
+        x, logs = np.insert(x, split + 1, new), np.insert(logs, split + 1, log_weights(new))
+
+
+def _converged(distance: Array, logs: Array, step: float) -> bool:
+    """Whether the peak is well sampled, and the even and the odd nodes give the same integral."""
+    weights = np.exp(logs - logs.max())
+    signs = 1 - 2 * (np.rint(distance / step) % 2)
+    return bool((weights > 0.1).sum() >= 5 and abs(weights @ signs) < 1e-7 * weights.sum())
+
+
+def _refuse_open_ends(logs: Array) -> None:
+    top = logs.max()
+    if not logs[0] < top - 20:
+        raise MutauError(
+            "the posterior cannot be normalised near tau = 0; give a prior in the unit of the "
+            "data that rises more slowly than 1/tau there"
+        )
+    if logs[-1] > top - 18:
+        raise MutauError(
+            "the posterior of tau does not fall off within the range of floating-point "
+            "numbers; give a prior with a lighter tail, in the unit of the data"
+        )

@@ -1,0 +1,52 @@
+"""The Particle Data Group's way to give an asymmetric error one size."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mutau.errors import MutauError
+from mutau.model.arrays import Array
+from mutau.model.roots import solve
+
+
+def error_towards(distance: Array, plus: Array, minus: Array) -> Array:
+    """σ⁺ where the mean lies over σ⁺ above the value, σ⁻ likewise below, and linear between."""
+    share = np.minimum(np.maximum((distance + minus) / (plus + minus), 0), 1)
+    return minus + share * (plus - minus)
+
+
+def errors_at_mean(values: Array, plus: Array, minus: Array) -> Array:
+    """The errors that are consistent with the weighted mean which they give."""
+    first = error_towards(0.0, plus, minus)
+    unit = first.min()
+    weights = (unit / first) ** 2
+    y, up, down = (values - weights @ values / weights.sum()) / unit, plus / unit, minus / unit
+    tilt = (up - down) / (up + down)
+
+    def score(mean: Array) -> tuple[Array, Array]:
+        distance = mean - y
+        sigma = error_towards(distance, up, down)
+        w = 1 / (sigma * sigma)
+        moving = (distance > -down) & (distance < up)
+        return w @ distance, w @ (1 - 2 * moving * tilt * distance / sigma)
+
+    mean = solve(score, y.min(), y.max(), 0.0, weights.sum() ** -0.5)
+    return error_towards((mean - y) * unit, plus, minus)
+
+
+def errors_at_fit(residuals: Callable[[Array], Array], plus: Array, minus: Array) -> Array:
+    """The same for a fit, whose fixed point has several dimensions and cannot be bracketed."""
+    errors, damping, last = error_towards(0.0, plus, minus), 1.0, np.inf
+    for _ in range(2000):
+        change = error_towards(-residuals(errors), plus, minus) - errors
+        size = abs(change / errors).max()
+        if size < 1e-9:
+            return errors + change
+        if size >= last:
+            damping = max(damping / 2, 0.02)
+        errors, last = errors + damping * change, size
+    if last < 1e-6:
+        return errors
+    raise MutauError(
+        "the asymmetric errors have no consistent single size in this fit; give symmetric errors"
+    )

@@ -1,0 +1,105 @@
+"""The model once C and B are diagonal: y_k ~ N(x_k·β, 1 + τ²d_k), independently."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mutau.model.arrays import Array, dot, in_blocks
+
+
+class Conditional(NamedTuple):
+    """Everything at fixed τ, with the nodes in τ along the first axis."""
+
+    log_variances: Array  # Σ ln(1 + τ²d)
+    log_information: Array  # ln det XᵀWX
+    chi2: Array
+    mean: Array  # of β: nodes × p
+    root: Array  # upper triangular, with rootᵀ·root = XᵀWX: nodes × p × p
+
+    def log_likelihood(self) -> Array:
+        """ln p(y | τ), with β integrated out."""
+        return -0.5 * (self.log_variances + self.log_information + self.chi2)
+
+
+class Whitened(NamedTuple):
+    """τ is counted in `unit`, chosen so that the largest d is 1."""
+
+    y: Array  # residuals of the fit at τ = 0
+    x: Array  # p × rows
+    d: Array  # rows that no offset can move, with d = 0, come first
+    unit: Array
+    rank: int  # r, the count of d > 0
+    mimicked: int  # q, the directions in β that offsets can mimic; they come last
+
+    @property
+    def live(self) -> slice:
+        return slice(len(self.d) - self.rank, None)
+
+    def conditional(self, tau2: Array) -> Conditional:
+        return self._one_parameter(tau2) if len(self.x) == 1 else self._by_qr(tau2)
+
+    def _one_parameter(self, tau2: Array) -> Conditional:
+        """The weighted mean needs only three sums, and so can run on a batch."""
+        x, y = self.x[0], self.y
+        products = np.array([x * x, x * y, y * y])
+        # One logarithm of a product is quicker than many, while that cannot overflow. It loses
+        # the digits of a tiny τ², which matter only for an α too large to run in a batch.
+        multiply = y.ndim > 1 and len(y) * np.log1p(tau2[-1]) < 700
+
+        def sums(nodes: Array) -> Array:
+            excess = np.multiply.outer(nodes, self.d)
+            out = np.empty((4, len(nodes), *y.shape[1:]))
+            if multiply:
+                excess += 1
+                np.log(np.multiply.reduce(excess, axis=1), out=out[0])
+            else:
+                np.add.reduce(np.log1p(excess), axis=1, out=out[0])
+                excess += 1
+            weights = np.reciprocal(excess, out=excess)
+            if y.ndim == 1:
+                np.dot(products, weights.T, out=out[1:])
+            else:
+                np.einsum("jnb,knb->jkb", products, weights, out=out[1:])
+            return out
+
+        stacked = in_blocks(sums, tau2, y.size, axis=1)
+        information, pulled = stacked[1], stacked[2]
+        mean = pulled / information
+        chi2 = stacked[3] - pulled * mean
+        root = np.sqrt(information)[:, None, None]
+        return Conditional(stacked[0], np.log(information), chi2, mean[:, None], root)
+
+    def _by_qr(self, tau2: Array) -> Conditional:
+        """Normal equations would square a condition number that grows with τ."""
+        p = len(self.x)
+        columns = np.zeros((max(len(self.y), p + 1), p + 1))
+        columns[: len(self.y)] = np.vstack([self.x, self.y]).T
+        d = np.pad(self.d, (0, len(columns) - len(self.d)))
+
+        def triangles(nodes: Array) -> Array:
+            scaled = columns / np.sqrt(1 + np.outer(nodes, d))[:, :, None]
+            return np.linalg.qr(scaled, mode="r")
+
+        r = in_blocks(triangles, tau2, columns.size, axis=0)
+        root = r[:, :p, :p]
+        return Conditional(
+            in_blocks(lambda nodes: np.log1p(np.outer(nodes, d)).sum(axis=1), tau2, d.size),
+            2 * np.log(abs(np.diagonal(root, axis1=1, axis2=2))).sum(axis=1),
+            r[:, p, p] ** 2,
+            np.linalg.solve(root, r[:, :p, p:])[..., 0],
+            root,
+        )
+
+    def reach(self) -> tuple[Array, Array]:
+        """The mean squared error and the sum of squared residuals, in units of τ."""
+        y, variances = self.y[self.live], 1 / self.d[self.live]
+        return variances.sum(axis=0) / self.rank, dot(y * y, variances)
+
+
+def whiten_independent(values: Array, errors: Array) -> tuple[Whitened, Array]:
+    """The plain average, in which μ = centre + unit·β. Returns the model and the centre."""
+    unit = errors.min(axis=0)
+    x = unit / errors
+    d = x * x
+    centre = dot(d, values) / d.sum(axis=0)
+    return Whitened((values - centre) / errors, x[None], d, unit, len(d), 1), centre
