@@ -56,15 +56,18 @@ class Normals:
 
         def ends(threshold):
             crossings = np.flatnonzero(np.diff(heights > threshold))
-            return [self._root(lambda x: self.pdf(x) - threshold, *grid[[i, i + 1]])
-                    for i in crossings]
+            return [
+                self._root(lambda x: self.pdf(x) - threshold, *grid[[i, i + 1]]) for i in crossings
+            ]
 
         def surplus(log_threshold):
             below = [self.cdf(x) for x in ends(np.exp(log_threshold))]
             return sum(below[1::2]) - sum(below[::2]) - level
 
         lowest = np.log(2 * max(heights[0], heights[-1], 1e-300))
-        threshold = np.exp(optimize.brentq(surplus, lowest, np.log(0.999 * heights.max()), xtol=1e-12))
+        threshold = np.exp(
+            optimize.brentq(surplus, lowest, np.log(0.999 * heights.max()), xtol=1e-12)
+        )
         return mode, ends(threshold)[0], ends(threshold)[-1]
 
 

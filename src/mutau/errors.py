@@ -16,6 +16,10 @@ class MutauError(ValueError):
     """
 
 
+class NotApplicable(MutauError):
+    """The data and the options are sound, but this method cannot serve them."""
+
+
 class Caveat(NamedTuple):
     """A warning that travels with a result: a stable `code` and a `message` for people."""
 

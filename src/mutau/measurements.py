@@ -14,6 +14,8 @@ from mutau.model.arrays import Array
 MOST_MEASUREMENTS = 1_000_000
 MOST_CORRELATED = 5_000
 SMALLEST, LARGEST, WIDEST_RANGE = 1e-100, 1e100, 1e30
+# Stands in until a covariance supplies the errors.
+UNSTATED_ERROR = 1e80
 
 
 class Component(NamedTuple):
@@ -120,7 +122,9 @@ class Measurements(Displayed):
             for index, row in enumerate(zip(self.values, plus, minus, strict=True)):
                 if problem := flaw(*row):
                     name = self.labels[index]
-                    raise self.refusal(f"measurement {name}: {problem}, or leave the measurement out")
+                    raise self.refusal(
+                        f"measurement {name}: {problem}, or leave the measurement out"
+                    )
         if max(high - low, largest) > WIDEST_RANGE * smallest:
             raise self.refusal(
                 f"the values or errors span more than {WIDEST_RANGE:g} times the smallest error, "
@@ -128,7 +132,9 @@ class Measurements(Displayed):
             )
 
     def refusal(self, message: str) -> MutauError:
-        return MutauError(f"{self.reading.source}: {message}" if self.reading else message)
+        return MutauError(
+            f"{self.reading.source}: {message}" if self.reading and self.reading.source else message
+        )
 
     def __len__(self) -> int:
         return len(self.values)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from mutau.errors import MutauError
+from mutau.errors import MutauError, NotApplicable
 from mutau.measurements import Measurements
 from mutau.methods.conservative import Conservative, ConservativeJeffreys
 from mutau.methods.dersimonian_laird import DerSimonianLaird
@@ -56,5 +56,5 @@ def run(name: str, data: Measurements, level: float, options: dict[str, Any]) ->
     method = checked_method(name, options)
     if data.correlation is not None and not method.takes_correlations:
         able = [other for other, each in METHODS.items() if each.takes_correlations]
-        raise MutauError(f"{name} cannot use correlations; choose from {', '.join(able)}")
+        raise NotApplicable(f"{name} cannot use correlations; choose from {', '.join(able)}")
     return method.solve(data, level, **options)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import erf, exprel
 
+from mutau.errors import NotApplicable
 from mutau.measurements import Measurements
 from mutau.methods.product import Product
 from mutau.model.arrays import Array
@@ -24,7 +25,7 @@ class ConservativeJeffreys(Product):
 
     def __init__(self, data: Measurements, level: float) -> None:
         if len(data) < 2:
-            raise data.refusal(
+            raise NotApplicable(
                 "conservative-jeffreys needs at least two measurements; choose another method"
             )
         super().__init__(data, level)

@@ -5,7 +5,7 @@ from math import exp
 import numpy as np
 
 from mutau.measurements import Measurements
-from mutau.methods.options import checked_number
+from mutau.checks import checked_number
 from mutau.methods.product import Product
 from mutau.model.arrays import Array
 from mutau.model.density import Interval, sigmas

@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import Measurements
-from mutau.methods.options import PriorChoice, chosen_prior, group_names, numbered
+from mutau.checks import PriorChoice, chosen_prior, group_names, numbered
 from mutau.methods.solution import Offset, Solution, Tau, one_sigma_problem, several_peaks
 from mutau.model.arrays import Array
 from mutau.model.asymmetric import AsymmetricHierarchy, TwoPiece
@@ -89,6 +89,15 @@ class Hierarchical(Solution):
         updated = {"prior_from_first_data": True} if self._earlier else {}
         return {**self.choice.options(), "groups": groups, **updated}
 
+    def value_without_offsets(self) -> float:
+        return float(self.problem.least_squares.estimate[0])
+
+    def predict_related(
+        self, error: float, correlations: Array | None, group: str | None
+    ) -> Distribution:
+        """A further measurement, which may be correlated with these or share a group's offset."""
+        return self.predict(error)
+
     def with_prior(self, choice: PriorChoice) -> "Hierarchical":
         return solved(self.data, self.level, choice, self.groups, self._column, self._earlier)
 
@@ -152,11 +161,21 @@ class _Normal(Hierarchical):
         return float(self.hierarchy.model.conditional(np.zeros(1)).log_likelihood()[0])
 
     def moments(self) -> tuple[float | None, float | None]:
-        return self.hierarchy.deep.moments(self._mu)
+        mean, sd = (float(part[0]) for part in self.hierarchy.deep.moments(self._mu))
+        return None if np.isnan(mean) else mean, None if np.isnan(sd) else sd
 
     def predict(self, error: float) -> Distribution:
         future = self._mu._replace(free=np.array([self.hierarchy.model.unit]))
         return self.hierarchy.deep.distribution(future, error)
+
+    def predict_related(
+        self, error: float, correlations: Array | None, group: str | None
+    ) -> Distribution:
+        sibling = self.groups.index(group) if self.groups and group in self.groups else None
+        if correlations is None and sibling is None:
+            return self.predict(error)
+        related, noise = self.problem.related(error, correlations, sibling)
+        return self.hierarchy.deep.distribution(related, noise)
 
     def weights(self) -> Array:
         return self.problem.weights(self.hierarchy.nodes.tau2, self.hierarchy.weights)
@@ -180,7 +199,9 @@ class _TwoPiece(Hierarchical):
 
     def _integrate(self, model: Whitened, prior: Prior) -> None:
         data = self.data
-        scaled = np.array([data.values - self.centre, data.error_plus, data.error_minus]) / self.unit
+        scaled = (
+            np.array([data.values - self.centre, data.error_plus, data.error_minus]) / self.unit
+        )
         self.hierarchy = AsymmetricHierarchy(TwoPiece(*scaled), model, prior, self.level)
 
     def _density(self, deep: bool) -> Density:
@@ -188,6 +209,9 @@ class _TwoPiece(Hierarchical):
 
     def log_likelihood_without_offsets(self) -> float:
         return self.hierarchy.data.without_offsets.log_total
+
+    def value_without_offsets(self) -> float:
+        return self.centre + self.unit * self.hierarchy.data.without_offsets.mode()
 
     def scale_factor(self) -> float:
         _, low, high = self.hierarchy.data.without_offsets.interval(self.level)

@@ -9,6 +9,8 @@ from mutau.measurements import Measurements
 from mutau.methods.solution import Solution
 from mutau.model.arrays import Array
 from mutau.model.density import sigmas
+from mutau.model.distribution import Distribution
+from mutau.model.mixture import Mixture
 
 
 def scale_factor(chi2: float, dof: int) -> float:
@@ -18,6 +20,14 @@ def scale_factor(chi2: float, dof: int) -> float:
 def _combined(errors: Array) -> float:
     unit = errors.min()
     return float(unit / np.sqrt(((unit / errors) ** 2).sum()))
+
+
+def ideogram(data: Measurements) -> Distribution:
+    """The PDG's picture of the data: a normal curve for each measurement, of area 1/σ."""
+    unit, origin = float(data.mean_errors.min()), float(data.values[0])
+    sds = data.mean_errors / unit
+    mixture = Mixture(1 / sds / (1 / sds).sum(), (data.values - origin) / unit, sds)
+    return Distribution(mixture, origin, unit)
 
 
 class Pdg(Solution):

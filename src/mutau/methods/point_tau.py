@@ -6,6 +6,7 @@ from math import hypot, sqrt
 import numpy as np
 from scipy.special import stdtrit
 
+from mutau.errors import NotApplicable
 from mutau.measurements import Measurements
 from mutau.methods.solution import Solution, Tau
 from mutau.model.arrays import Array
@@ -25,7 +26,7 @@ class PointTau(Solution):
         if knapp_hartung:
             # Knapp and Hartung, Stat. Med. 22 (2003) 2693.
             if np.ptp(data.values) == 0:
-                raise data.refusal(
+                raise NotApplicable(
                     "knapp_hartung takes the error from the scatter of the values, and there is "
                     "none; drop it"
                 )

@@ -10,7 +10,7 @@ from mutau.measurements import Measurements
 from mutau.methods.solution import Solution, several_peaks
 from mutau.model.arrays import Array, in_blocks
 from mutau.model.density import Interval, graded_points
-from mutau.model.distribution import Distribution, widened
+from mutau.model.distribution import Distribution
 from mutau.model.tabulated import Tabulated
 
 _MOST_LANDMARKS = 64
@@ -65,10 +65,6 @@ class Product(Solution):
             self._centre + self._unit * mean if self._nu > 2 else None,
             self._unit * sd if self._nu > 3 else None,
         )
-
-    def predict(self, error: float) -> Distribution:
-        posterior = self.posterior()
-        return widened(posterior, error) if posterior else super().predict(error)
 
     def warnings(self) -> list[Caveat]:
         peaks = [self._centre + self._unit * peak for peak in self.curve.peaks()]

@@ -3,7 +3,6 @@
 from abc import ABC
 from collections.abc import Sequence
 from functools import cached_property
-from math import hypot
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from mutau.errors import Caveat, listed
 from mutau.measurements import Measurements
 from mutau.model.arrays import Array
 from mutau.model.density import sigmas
-from mutau.model.distribution import Distribution, normal
+from mutau.model.distribution import Distribution, normal, widened
 from mutau.model.problem import Problem
 from mutau.model.symmetrise import errors_at_mean
 
@@ -126,8 +125,12 @@ class Solution(ABC):  # noqa: B024
     def tau(self) -> Tau | None:
         return None
 
+    def as_normal(self) -> Distribution:
+        """What stands in for the posterior of a method that has none."""
+        return normal(self.value, self.moments()[1] or 0.0)
+
     def predict(self, error: float) -> Distribution:
-        return normal(self.value, hypot(self.moments()[1] or 0.0, error))
+        return widened(self.posterior() or self.as_normal(), error)
 
     def joint_pdf(self, mu: Array, tau: Array) -> Array | None:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import LARGEST, SMALLEST, Measurements
-from mutau.methods.options import checked_number
+from mutau.checks import checked_number
 from mutau.methods.solution import Solution
 from mutau.model.arrays import Array
 from mutau.model.distribution import Distribution, normal
@@ -52,7 +52,9 @@ class Weighted(Solution):
             shares[name] = float(moved @ moved if rho is None else moved @ rho @ moved)
         if abs(rest := 1 - sum(shares.values())) > 1e-9:
             shares["(rest)"] = rest
-        return {name: copysign(sqrt(abs(share)), share) * self._sd for name, share in shares.items()}
+        return {
+            name: copysign(sqrt(abs(share)), share) * self._sd for name, share in shares.items()
+        }
 
     def updated(self, more: Measurements, groups: Any) -> "Weighted":
         return Weighted(self.data.joined(more), self.level, self.mu_prior)

@@ -8,7 +8,7 @@ from scipy.special import log_ndtr
 
 from mutau.model.arrays import Array, blocks, in_blocks, log_sum_exp
 from mutau.model.density import Interval, graded_points
-from mutau.model.hierarchy import Moments, OverTau, tail_exponent
+from mutau.model.hierarchy import OverTau, tail_exponent
 from mutau.model.mixture import Mixture
 from mutau.model.priors import Prior
 from mutau.model.quadrature import refined_nodes, rule_for
@@ -124,7 +124,7 @@ class AsymmetricHierarchy(OverTau):
         narrowing = np.minimum(data.plus, data.minus).min()
         rule = rule._replace(anchor=rule.anchor + 2 * log(narrowing), depth=min(rule.depth, 60))
         variance, squares = model.reach()
-        count = rule.count(4 * variance, squares)
+        count = rule.nodes_needed(4 * variance, squares)
         self.nodes = refined_nodes(self._laplace, rule, count, prior, model.unit)
         self._log_prior = self._prior_at(self.nodes.tau2) + self.nodes.log_widths
         self.density = data.marginal(self.nodes.tau2, self._log_prior)
@@ -166,11 +166,11 @@ class AsymmetricHierarchy(OverTau):
     def mean_interval(self) -> Interval:
         return self.density.interval(self.level)
 
-    def moments(self) -> Moments:
+    def moments(self) -> tuple[float | None, float | None]:
         joint, mu, _ = self._joint
         mean = float(joint.sum(axis=0) @ mu)
-        variance = self.total_variance(joint @ (mu - mean) ** 2, self.nu) if self.nu > 3 else None
-        return Moments(mean if self.nu > 2 else None, variance and float(np.sqrt(variance)))
+        sd = float(np.sqrt(self.total_variance(joint @ (mu - mean) ** 2)))
+        return mean if self.nu > 2 else None, sd if self.nu > 3 else None
 
     def conditional_pdf(self, mu: Array, tau2: Array) -> Array:
         joint = self.data.log_likelihood(mu[:, None], tau2)[:, 0]
@@ -197,7 +197,13 @@ class AsymmetricHierarchy(OverTau):
 
 
 def _true_value(
-    weights: Array, mu: Array, tau2: Array, y: float, plus: float, minus: float, probabilities: Array
+    weights: Array,
+    mu: Array,
+    tau2: Array,
+    y: float,
+    plus: float,
+    minus: float,
+    probabilities: Array,
 ) -> Array:
     """Quantiles of θ. At fixed μ and τ it is a normal cut off at y, on each side of y."""
     above, below = _log_piece(mu - y, plus, tau2), _log_piece(y - mu, minus, tau2)
@@ -215,7 +221,9 @@ def _true_value(
             return tail - beyond, np.exp(log_whole - 0.5 * z * z) @ (1 / sd) / np.sqrt(2 * pi)
 
         start = weights @ mean + (weights @ sd) * (tail < 0.3)
-        return y + side * float(solve(excess, 0.0, (mean + 9 * sd).max(), start, 1e3 * weights @ sd))
+        return y + side * float(
+            solve(excess, 0.0, (mean + 9 * sd).max(), start, 1e3 * weights @ sd)
+        )
 
     return np.array(
         [

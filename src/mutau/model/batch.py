@@ -5,7 +5,7 @@ import numpy as np
 from mutau.model.arrays import Array
 from mutau.model.density import sigmas
 from mutau.model.hierarchy import node_weights, only_parameter, tail_exponent
-from mutau.model.one_peak import mixture_interval
+from mutau.model.one_peak import one_peak
 from mutau.model.priors import build_prior
 from mutau.model.quadrature import can_plan, planned_nodes, rule_for
 from mutau.model.whitened import whiten_independent
@@ -16,12 +16,12 @@ _ELEMENTS = 1 << 15
 def average_batch(values: Array, errors: Array, prior: str, alpha: float, level: float) -> Array:
     """Rows value, error_minus, error_plus and scale factor, for arrays of N × averages.
 
-    An average that needs its own choice of nodes is left as NaN.
+    An average that needs its own choice of nodes, or may have several peaks, is left as NaN.
     """
     whole, centre = whiten_independent(values, errors)
     density = build_prior(prior, alpha, whole)
     rule = rule_for(tail_exponent(whole, density), level)
-    counts = rule.count(*whole.reach())
+    counts = rule.nodes_needed(*whole.reach())
     found = np.full((3, len(counts)), np.nan)
     # Averages that need a similar number of nodes go together.
     order = np.argsort(counts)[: can_plan(counts).sum()]
@@ -33,7 +33,8 @@ def average_batch(values: Array, errors: Array, prior: str, alpha: float, level:
         nodes = planned_nodes(rule, int(counts[chunk[-1]]))
         at = model.conditional(nodes.tau2)
         normals = only_parameter(node_weights(nodes, model, density, at), at)
-        found[:, chunk] = mixture_interval(normals, level)
+        intervals, trusted = one_peak(normals, level)
+        found[:, chunk] = np.where(trusted, intervals, np.nan)
     mode, low, high = found * whole.unit
     plain_width = 2 * sigmas(level) * whole.unit / np.sqrt(whole.d.sum(axis=0))
     return np.array([centre + mode, mode - low, high - mode, (high - low) / plain_width])

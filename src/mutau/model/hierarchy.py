@@ -3,13 +3,12 @@
 from abc import ABC, abstractmethod
 from functools import cached_property
 from math import exp, expm1
-from typing import NamedTuple
 
 import numpy as np
 
-from mutau.errors import MutauError
+from mutau.errors import MutauError, NotApplicable
 from mutau.model.arrays import Array, blocks, log_sum_exp
-from mutau.model.density import Interval
+from mutau.model.density import ONE_SIGMA, Interval
 from mutau.model.distribution import Distribution
 from mutau.model.mixture import NORMAL_PEAK, Mixture, Normals
 from mutau.model.one_peak import mixture_interval
@@ -29,11 +28,6 @@ from mutau.model.whitened import Conditional, Whitened
 SMALLEST_NU = 1.1
 
 
-class Moments(NamedTuple):
-    mean: float | None
-    sd: float | None
-
-
 def tail_exponent(model: Whitened, prior: Prior) -> float:
     """ν, where a parameter that the offsets can mimic has a tail |μ|^−ν."""
     return checked_tail(model.rank - model.mimicked - 1, prior.tail)
@@ -42,7 +36,7 @@ def tail_exponent(model: Whitened, prior: Prior) -> float:
 def checked_tail(freedom: int, prior_tail: float) -> float:
     nu = round(freedom + prior_tail, 9)
     if nu < SMALLEST_NU:
-        raise MutauError(
+        raise NotApplicable(
             f"too few independent measurements for this prior: the posterior's tail exponent is "
             f"nu = {nu:g}, and it needs at least {SMALLEST_NU}. Use the geometric or harmonic "
             f"prior with alpha = {SMALLEST_NU - freedom:g} or more (the default is 6)"
@@ -106,10 +100,10 @@ class OverTau(ABC):
         """ln ∫ prior × likelihood dτ², with the prior unnormalised."""
         return float(log_sum_exp(self.log_posterior(self.nodes.tau2) + self.nodes.log_widths))
 
-    def total_variance(self, shares: Array, nu: float) -> Array:
+    def total_variance(self, shares: Array, heavy: Array = True) -> Array:
         """Σ of each node's share of a variance, with the power-law tail past the last node."""
-        ratio = (nu - 3) / 2 * self.nodes.step
-        return shares.sum(axis=0) + (shares[-1] / expm1(ratio) if nu < 10 else 0.0)
+        beyond = 1 / expm1((self.nu - 3) / 2 * self.nodes.step) if 3 < self.nu < 10 else 0.0
+        return shares.sum(axis=0) + heavy * beyond * shares[-1]
 
     def _refuse_overflow(self, level: float) -> None:
         cut_off = self.nodes.tau2[-1] > exp(LARGEST_LOG_TAU2 - 2)
@@ -127,7 +121,7 @@ class Hierarchy(OverTau):
         self.model, self.prior, self.level = model, prior, level
         self.nu = tail_exponent(model, prior)
         rule = rule_for(self.nu if prior.analytic else min(self.nu, 20), level, deep)
-        count = rule.count(*model.reach())
+        count = rule.nodes_needed(*model.reach())
         planned = prior.analytic and can_plan(count)
         if planned:
             self.nodes = planned_nodes(rule, int(count))
@@ -169,8 +163,10 @@ class Hierarchy(OverTau):
 
         def solved(part: Targets) -> Array:
             means, sds = part.normals(self.model, tau2, at)
-            normals = Normals(weights, means[:, None], 1 / sds[:, None])
-            return part.origin + part.units() * normals.quantile(probabilities[:, None])
+            normals = Normals(weights, means[:, None], 1 / np.where(sds > 0, sds, 1)[:, None])
+            # A row of zeros in a design makes a target exact.
+            found = np.where(sds.all(axis=0), normals.quantile(probabilities[:, None]), 0.0)
+            return part.origin + part.units() * found
 
         parts = blocks(len(targets.origin), len(tau2))
         return np.concatenate([solved(targets.take(part)) for part in parts], axis=1)
@@ -182,37 +178,45 @@ class Hierarchy(OverTau):
 
     def distribution(self, target: Targets, noise: float = 0.0) -> Distribution:
         unit = float(target.units()[0])
-        return Distribution(self.mixture(target).widened(noise / unit), float(target.origin[0]), unit)
+        return Distribution(
+            self.mixture(target).widened(noise / unit), float(target.origin[0]), unit
+        )
 
-    def _tail_of(self, targets: Targets) -> Array:
-        """ν for combinations of parameters; no offset moves some, and their tails are normal."""
-        mimicked = abs(targets.base[:, len(self.model.x) - self.model.mimicked :]).sum(axis=1)
-        return np.where(mimicked > 1e-10 * targets.units(), self.nu, np.inf)
+    def _tails(self, targets: Targets) -> tuple[Targets, Array]:
+        """Which targets grow with τ; the others have normal tails, and are cleared of rounding."""
+        unmoved = np.arange(len(self.model.x)) < len(self.model.x) - self.model.mimicked
+        heavy = abs(targets.base[:, ~unmoved]).sum(axis=1) > 1e-10 * targets.units()
+        cleared = targets._replace(base=targets.base * (heavy[:, None] | unmoved))
+        return cleared, heavy if targets.free is None else heavy | (targets.free > 0)
 
-    def moments(self, target: Targets) -> Moments:
-        """Of one combination of parameters, where they exist."""
-        nu, unit = self._tail_of(target)[0], target.units()[0]
-        if nu == np.inf:
-            fixed = np.arange(len(self.model.x)) < len(self.model.x) - self.model.mimicked
-            target = target._replace(base=target.base * fixed)
-        means, sds = (part[:, 0] for part in self._normals(target))
+    def moments(self, targets: Targets) -> tuple[Array, Array]:
+        """Means and standard deviations of parameters; NaN where they do not exist."""
+        targets, heavy = self._tails(targets)
+        means, sds = self._normals(targets)
         mean = self.weights @ means
-        shares = self.weights * (sds**2 + (means - mean) ** 2)
-        return Moments(
-            float(target.origin[0] + unit * mean) if nu > 2 else None,
-            float(unit * np.sqrt(self.total_variance(shares, nu))) if nu > 3 else None,
+        shares = self.weights[:, None] * (sds**2 + (means - mean) ** 2)
+        sd = np.sqrt(self.total_variance(shares, heavy))
+        return (
+            np.where(heavy & (self.nu <= 2), np.nan, targets.origin + targets.units() * mean),
+            np.where(heavy & (self.nu <= 3), np.nan, targets.units() * sd),
         )
 
     def correlation(self, targets: Targets) -> Array | None:
         """Of combinations of parameters, if all their variances exist."""
-        nu = self._tail_of(targets).min()
-        if nu <= 3:
+        targets, heavy = self._tails(targets)
+        if heavy.any() and self.nu <= 3:
             return None
         base = targets.base / targets.units()[:, None]
         spread = base @ np.linalg.inv(self.at.root)
         shifts = (self.at.mean - self.weights @ self.at.mean) @ base.T
         covariances = spread @ spread.swapaxes(1, 2) + shifts[:, :, None] * shifts[:, None, :]
-        return to_correlation(self.total_variance(self.weights[:, None, None] * covariances, nu))
+        shares = self.weights[:, None, None] * covariances
+        return to_correlation(self.total_variance(shares, np.outer(heavy, heavy)))
+
+    def shares_from_data(self) -> Array:
+        """For each direction of the offsets, the share of its prior variance that data remove."""
+        excess = np.outer(self.nodes.tau2, self.model.d[self.model.live])
+        return self.weights @ (excess / (1 + excess))
 
     def conditional_pdf(self, beta: Array, tau2: Array) -> Array:
         """p(β | τ), in a model with one parameter."""
@@ -228,12 +232,20 @@ def to_correlation(covariance: Array) -> Array:
     return correlation
 
 
-def log_prior_integral(model: Whitened, prior: Prior, level: float) -> float:
-    """ln ∫ prior dτ², for a prior that is proper."""
+class PriorAlone(OverTau):
+    """A proper prior, with no likelihood."""
 
-    def log_prior(tau2: Array) -> Array:
-        return prior.log_density(tau2, model, model.conditional(tau2))
+    def __init__(self, model: Whitened, prior: Prior) -> None:
+        self.model, self.prior, self.nu = model, prior, checked_tail(-1, prior.tail)
+        rule = rule_for(self.nu if prior.analytic else min(self.nu, 20), ONE_SIGMA)
+        count = rule.nodes_needed(model.reach()[0], 0.0)
+        self.nodes = refined_nodes(self.log_posterior, rule, count, prior, model.unit)
 
-    rule = rule_for(prior.tail - 1, level)
-    nodes = refined_nodes(log_prior, rule, rule.count(model.reach()[0], 0.0), prior, model.unit)
-    return float(log_sum_exp(log_prior(nodes.tau2) + nodes.log_widths))
+    def log_likelihood(self, tau2: Array, at: Conditional) -> Array:
+        return np.zeros(len(tau2))
+
+    @property
+    def weights(self) -> Array:
+        return np.exp(
+            self.log_posterior(self.nodes.tau2) + self.nodes.log_widths - self.log_integral()
+        )

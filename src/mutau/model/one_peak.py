@@ -18,7 +18,7 @@ _ROUNDS = 12
 
 def mixture_interval(normals: Normals, level: float) -> Interval:
     """The mode and the outer ends of the highest-density region of each mixture."""
-    found, trusted = _one_peak(normals, level)
+    found, trusted = one_peak(normals, level)
     if normals.means.ndim == 1:
         return found if trusted else _any_shape(normals, level)
     for index in np.flatnonzero(~trusted):
@@ -31,7 +31,8 @@ def _any_shape(normals: Normals, level: float) -> Interval:
     return Mixture(normals.weights, normals.means, 1 / normals.roots).interval(level)
 
 
-def _one_peak(normals: Normals, level: float) -> tuple[Interval, Array]:
+def one_peak(normals: Normals, level: float) -> tuple[Interval, Array]:
+    """The intervals, and which of them can be trusted."""
     rough = _rough(normals)
     sharpness = rough.heights * rough.precisions
     start = dot(sharpness, rough.means) / np.add.reduce(sharpness)

@@ -77,22 +77,38 @@ class Flat(Prior):
         return -0.5 * np.log(_along_nodes(tau2, model))
 
 
-class Inherited(Prior):
-    """A prior as it was built from earlier data, for use with more."""
-
-    def __init__(self, prior: Prior, model: Whitened) -> None:
-        self._prior, self._model = prior, model
-        self.tail, self.analytic = prior.tail, prior.analytic
-
-    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
-        own = tau2 * (model.unit / self._model.unit) ** 2
-        return self._prior.log_density(own, self._model, self._model.conditional(own))
+class _Wrapped(Prior):
+    def __init__(self, prior: Prior) -> None:
+        self._prior, self.tail, self.analytic = prior, prior.tail, prior.analytic
 
     def support(self, unit: float) -> tuple[float, float]:
         return self._prior.support(unit)
 
     def underflows(self, tau: Array) -> bool:
         return self._prior.underflows(tau)
+
+
+class Inherited(_Wrapped):
+    """A prior as it was built from earlier data, for use with more."""
+
+    def __init__(self, prior: Prior, model: Whitened) -> None:
+        super().__init__(prior)
+        self._model = model
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        own = tau2 * (model.unit / self._model.unit) ** 2
+        return self._prior.log_density(own, self._model, self._model.conditional(own))
+
+
+class Expected(_Wrapped):
+    """For a forecast on data that are all zero: the prior, times what noise would add to χ².
+
+    Each whitened measurement is expected to have y² = 1 if τ = 0 (an "Asimov" data set).
+    """
+
+    def log_density(self, tau2: Array, model: Whitened, at: Conditional) -> Array:
+        chi2 = (1 / (1 + np.outer(tau2, model.d))).sum(axis=1)
+        return self._prior.log_density(tau2, model, at) - chi2 / 2
 
 
 def _along_nodes(tau2: Array, model: Whitened) -> Array:
@@ -186,8 +202,6 @@ NAMES = ("geometric", "harmonic", "jeffreys", "flat")
 
 
 def build_prior(choice: Any, alpha: float, model: Whitened) -> Prior:
-    if isinstance(choice, Prior):
-        return choice
     if not isinstance(choice, str):
         return Custom(choice, model.unit)
     if choice == "geometric":

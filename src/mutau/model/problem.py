@@ -66,7 +66,9 @@ class Problem:
 
     def _correlate(self, columns: Array) -> Array:
         """L·columns."""
-        return self.errors[:, None] * (columns if self.cholesky is None else self.cholesky @ columns)
+        return self.errors[:, None] * (
+            columns if self.cholesky is None else self.cholesky @ columns
+        )
 
     def _to_weights(self, whitened: Array) -> Array:
         """L⁻ᵀ·whitened: coefficients of L⁻¹y, as coefficients of y."""
@@ -77,7 +79,7 @@ class Problem:
     @cached_property
     def least_squares(self) -> LeastSquares:
         x = self._decorrelate(self._x)
-        norms = abs(x).max(axis=0)
+        norms = abs(x).max(axis=0, initial=0)
         triangle = np.linalg.qr(x / norms, mode="r")
         basis = np.linalg.inv(triangle) * np.sign(np.diag(triangle)) / norms[:, None]
         orthonormal, estimate, residuals = x @ basis, np.zeros(x.shape[1]), self.values
@@ -177,12 +179,35 @@ class Problem:
         origin = self._x @ reduced.estimate
         return Targets(origin, self._correlate(base), self._correlate(self.directions.u))
 
-    def offsets(self) -> Targets:
-        """Each group's offset, or each pooled coefficient."""
+    def related(
+        self, error: float, correlations: Array | None, sibling: int | None
+    ) -> tuple[Targets, float]:
+        """One more measurement of μ, and the part of its error that these say nothing about.
+
+        It has these `correlations` with them, and the offset of `sibling` or else a new one.
+        """
+        shared = np.zeros(len(self.values)) if correlations is None else correlations
+        if self.cholesky is not None:
+            shared = _solve_lower(self.cholesky, shared)
+        # Its noise is expected to be gain·(y − θ).
+        gain = error * self._to_weights(shared)
+        own = np.arange(len(gain)) == sibling
+        mu, thetas = self.combinations(np.array([[float(sibling is None)]])), self.true_values()
+        origin = mu.origin + own @ thetas.origin + gain @ (self.values - thetas.origin)
+        base, loading = mu.base + (own - gain) @ thetas.base, (own - gain) @ thetas.loading
+        free = np.array([self.reduced.model.unit * (sibling is None)])
+        return Targets(origin, base, loading[None], free), error * float(
+            np.sqrt(1 - shared @ shared)
+        )
+
+    def offsets(self, relative: Array | None = None) -> Targets:
+        """Each group's offset, or each pooled coefficient, times its `relative` size."""
         model, (_, sizes, v) = self.reduced.model, self.directions
         loading = v * (1 / sizes)
         unseen = np.maximum(1 - (v**2).sum(axis=1), 0)
         free = model.unit * np.sqrt(np.where(unseen > 1e-13, unseen, 0))
+        if relative is not None:
+            loading, free = loading * relative[:, None], free * relative
         return Targets(np.zeros(v.shape[0]), -(loading @ model.x.T[model.live]), loading, free)
 
 

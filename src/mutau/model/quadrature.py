@@ -38,7 +38,7 @@ class Rule(NamedTuple):
     depth: float  # nodes lighter than exp(−depth) of the heaviest are left out
     decay: float  # far out, the integrand falls as exp(−decay·ln τ²)
 
-    def count(self, mean_variance: Array, squares: Array) -> Array:
+    def nodes_needed(self, mean_variance: Array, squares: Array) -> Array:
         """How many nodes reach the end of the tail, which falls as (e·scale/τ²)^decay at worst."""
         scale = mean_variance + squares / (2 * self.decay)
         last = np.log(scale) + (1 + self.depth / self.decay - self.anchor - self.first)

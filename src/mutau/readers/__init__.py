@@ -1,0 +1,1 @@
+"""From anything that holds measurements to `Measurements`. The way in is `sources.gather`."""

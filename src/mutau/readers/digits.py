@@ -1,0 +1,72 @@
+"""Numbers as people write them: digit groups, and a decimal point or comma."""
+
+import re
+from collections.abc import Iterable
+
+from mutau.errors import MutauError
+
+_WHOLE = r"(?:[0-9]{1,3}(?:[ '][0-9]{3})++(?![0-9])|[0-9]++(?:[.,][0-9]{3}(?=[.,][0-9]))*+)"
+_FRACTION = r"(?:[.,](?:[0-9]{3} )++[0-9]{1,4}+(?![0-9.,])|[.,][0-9]++|\.)"
+DIGITS = rf"(?:{_WHOLE}{_FRACTION}?|[.,][0-9]++)"
+EXPONENT = (
+    r"(?:[eEdD]([+-]?[0-9]{1,4}+)| *[×x*·] *10 *(?:\^|\*\*|(?=[+-]))\(?([+-]?[0-9]{1,4}+)\)?)"
+)
+PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]{1,4})?")
+
+_MARKS = {"point": ".", "comma": ","}
+_TOKEN = re.compile(DIGITS)
+_GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ".,"}
+
+
+def canonical(token: str, decimal: str | None) -> str:
+    """The digits with no groups and with a decimal point. `decimal` is None if not known."""
+    digits = token.replace(" ", "").replace("'", "")
+    mark = _MARKS[decimal] if decimal else _own_mark(token) or ("," not in token and ".")
+    if not mark:
+        raise _either(token)
+    other = "," if mark == "." else "."
+    whole, found, fraction = digits.partition(mark)
+    if (
+        mark in fraction
+        or other in fraction
+        or (other in whole and not _GROUPED[other].fullmatch(whole))
+    ):
+        raise MutauError(
+            f"'{token}' is not a number with '{mark}' as its decimal mark; correct it, or state "
+            "the mark with --decimal point|comma"
+        )
+    return whole.replace(other, "") + (found and "." + fraction)
+
+
+def _own_mark(token: str) -> str | None:
+    """The decimal mark, where one number shows it."""
+    marks = [sign for sign in token if sign in ".,"]
+    if not marks:
+        return None
+    if len(marks) == 1:
+        return None if _GROUPED[marks[0]].fullmatch(token) else marks[0]
+    return marks[-1] if marks[-1] != marks[0] else ",."[marks[0] == ","]
+
+
+def decimal_mark(texts: Iterable[str], commas_separate: bool = False) -> str | None:
+    """What a set of cells shows its decimal mark to be; None leaves it to each number."""
+    joined = "\n".join(texts)
+    if "," not in joined:
+        return None
+    tokens = set(_TOKEN.findall(joined))
+    shown = {_own_mark(token) for token in tokens} - {None}
+    grouped = any(token.count(".") + token.count(",") > 1 for token in tokens)
+    if shown == {","}:
+        doubtful = sorted(token for token in tokens if _GROUPED["."].fullmatch(token))
+        if doubtful and not grouped:
+            raise _either(doubtful[0])
+        return "comma"
+    return "point" if shown == {"."} and (grouped or commas_separate) else None
+
+
+def _either(token: str) -> MutauError:
+    whole, fraction = re.split("[.,]", token)
+    return MutauError(
+        f"'{token}' may be {whole}.{fraction} or {whole}{fraction}; state the decimal mark with "
+        "--decimal point or --decimal comma"
+    )

@@ -1,0 +1,71 @@
+"""Error components, and how they add up."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from math import hypot
+from typing import NamedTuple
+
+from mutau.errors import MutauError
+
+
+class Part(NamedTuple):
+    """One error component. `sign` is −1 where its source moves the value the other way."""
+
+    name: str
+    plus: float
+    minus: float
+    sign: float = 1.0
+
+
+@lru_cache(maxsize=1024)
+def _family(name: str) -> tuple[str, bool]:
+    """ "stat", "sys", "both" or nothing; and whether the name says that it is a total."""
+    words = re.findall("[a-z]+", re.sub("([a-z])([A-Z])", r"\1 \2", name).lower())
+    kinds = [kind for kind in ("stat", "sys") if any(word.startswith(kind) for word in words)]
+    total = not {"total", "tot", "combined", "comb", "uc"}.isdisjoint(words)
+    return ("both", True) if len(kinds) == 2 else ("".join(kinds), total)
+
+
+def is_total(name: str) -> bool:
+    return _family(name) in (("", True), ("both", True))
+
+
+def in_quadrature(parts: Sequence[Part]) -> tuple[float, float]:
+    return hypot(*(part.plus for part in parts)), hypot(*(part.minus for part in parts))
+
+
+def added(parts: Sequence[Part]) -> tuple[float, float, Sequence[Part]]:
+    """The upper and the lower error, and the parts that are no sum of others."""
+    if len(parts) == 1:
+        return parts[0].plus, parts[0].minus, parts
+    totals = [part for part in parts if is_total(part.name)]
+    if len(totals) > 1:
+        raise MutauError(
+            f"both '{totals[0].name}' and '{totals[1].name}' look like the total error; keep one"
+        )
+    pieces = [part for part in parts if part not in totals]
+    counted = pieces
+    for subtotal in (part for part in pieces if _family(part.name)[1]):
+        if inside := _inside(subtotal, counted):
+            counted = [part for part in counted if part not in inside]
+            pieces = [part for part in pieces if part is not subtotal]
+    plus, minus = in_quadrature(totals or counted)
+    return plus, minus, pieces
+
+
+def _inside(subtotal: Part, parts: Sequence[Part]) -> list[Part]:
+    """The parts that a total statistical or systematic error already holds."""
+    family = _family(subtotal.name)[0]
+    others = [part for part in parts if part is not subtotal]
+    kin = [part for part in others if _family(part.name)[0] == family]
+    unnamed = [part for part in others if not _family(part.name)[0]]
+    if family == "stat" or not unnamed:
+        return kin
+    excess = sum(in_quadrature(kin + unnamed)) / max(subtotal.plus + subtotal.minus, 1e-300)
+    if abs(excess - 1) < 0.15:
+        return kin + unnamed
+    raise MutauError(
+        f"'{subtotal.name}' may or may not include '{unnamed[0].name}'; name the errors to add "
+        "with --error, or add a total"
+    )

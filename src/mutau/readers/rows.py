@@ -1,0 +1,232 @@
+"""From a table and its plan to measurements. No row is dropped in silence."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mutau.errors import Caveat, MutauError, listed
+from mutau.measurements import Component, LeftOut, Measurements, Reading
+from mutau.readers.cells import BrokenCell, Row, RowReader
+from mutau.readers.digits import decimal_mark
+from mutau.readers.notation import Style, is_limit
+from mutau.readers.options import ReadOptions
+from mutau.readers.parts import in_quadrature
+from mutau.readers.plan import Needs, plan_for
+from mutau.readers.selection import switched_off, unwanted
+from mutau.readers.table import Table, filled_width
+from mutau.readers.typography import plain
+from mutau.readers.units import comparable
+
+_SUMMARY = re.compile(
+    r"(?i)(?:(?:weighted|world|pdg|our) )?(?:average|mean|total|combined|combination)\W*"
+)
+_MOST_COMPONENT_CELLS = 50_000_000
+
+
+class Assembler:
+    """Settles what holds for the whole table once, then builds measurements from any of its rows."""
+
+    def __init__(self, table: Table, options: ReadOptions, needs: Needs) -> None:
+        if not table.rows:
+            raise MutauError("there are no measurements; give at least one row of numbers")
+        self.table, self._options = table, options
+        self.plan = plan = plan_for(table, options, needs)
+        names = table.cells(plan.label.index) if plan.label else [""] * len(table.rows)
+        self._labels = [str(name) or str(number) for number, name in enumerate(names, 1)]
+        self.unwanted = unwanted(table, self._labels, options)
+        self._width = len(table.names)
+        self._read_row = RowReader(plan, self._style(), needs)
+
+    def _style(self) -> Style:
+        table, plan, options = self.table, self.plan, self._options
+        columns = [plan.value, *(c for s in plan.errors for c in (s.plus, s.minus))]
+        cells = (cell for c in dict.fromkeys(columns) if c for cell in table.cells(c.index))
+        texts = (plain(cell) if "," in cell else cell for cell in cells if isinstance(cell, str))
+        mark = options.get("decimal") or decimal_mark(texts, table.format in ("CSV", "LaTeX"))
+        if mark == "comma":
+            table.notes.append("decimal comma")
+        return Style(mark, options.get("percent"), options.get("notation") == "ensdf")
+
+    def _row(self, index: int) -> Row | LeftOut:
+        """Refuses a broken row; the position of one that is left out is filled in later."""
+        cells, plan = self.table.rows[index], self.plan
+        reason = self.unwanted.get(index)
+        try:
+            if not reason and len(cells) > self._width < filled_width(cells):
+                raise BrokenCell(
+                    f"it has {filled_width(cells)} cells under {self._width} headings; put text "
+                    "that holds the separator in quotes, or complete the header",
+                    None,
+                )
+            reason = reason or self._own_reason(cells)
+            row = self._read_row(cells)
+        except BrokenCell as broken:
+            if not reason and not self._options.get("skip_invalid"):
+                raise self._refusal(index, broken) from None
+            return LeftOut(
+                0, self._labels[index], reason or f"invalid: {str(broken).split(';')[0]}"
+            )
+        if reason:
+            known = row[:3] if plan.errors or row.parts else row[:1]
+            return LeftOut(0, self._labels[index], reason, *known)
+        return row
+
+    def _own_reason(self, cells: Sequence[Any]) -> str | None:
+        def text(index: int) -> Any:
+            return cells[index] if index < len(cells) else ""
+
+        value, switch = self.plan.value, self.plan.switch
+        try:
+            if switch and switched_off(text(switch.index), switch):
+                return f"{switch.title} is {text(switch.index)}"
+        except MutauError as refusal:
+            raise BrokenCell(str(refusal), switch) from None
+        written = text(value.index) if value else None
+        if written in self.table.missing:
+            return "marked as missing"
+        return f"a limit, {written}" if isinstance(written, str) and is_limit(written) else None
+
+    def _refusal(self, index: int, broken: BrokenCell) -> MutauError:
+        place = f"{self.table.place} {self.table.numbers[index]}"
+        if self.plan.label and self._labels[index] != str(index + 1):
+            place += f" ({self._labels[index]})"
+        if broken.column and self.table.header:
+            place += f", column {broken.column}"
+        return MutauError(f"{place}: {broken}. To go on without this row, pass --skip-invalid")
+
+    def measurements(self, indices: Sequence[int]) -> Measurements:
+        table, plan = self.table, self.plan
+        used: list[int] = []
+        rows: list[Row] = []
+        left_out: list[LeftOut] = []
+        for position, index in enumerate(indices):
+            if isinstance(row := self._row(index), LeftOut):
+                left_out.append(row._replace(position=position))
+            else:
+                used.append(index)
+                rows.append(row)
+        if not rows:
+            reasons = listed((f"{row.label}: {row.reason}" for row in left_out), 3)
+            raise MutauError(f"there are no measurements left ({reasons}); give at least one")
+        labels = tuple(self._labels[index] for index in used)
+        unit, unit_warnings = self._unit(rows, labels)
+        return Measurements(
+            *(np.array([row[part] for row in rows]) for part in range(3)),
+            names=labels,
+            unit=unit,
+            components=_components(rows),
+            columns={
+                column.title: tuple(
+                    str(table.rows[i][column.index]) if column.index < len(table.rows[i]) else ""
+                    for i in used
+                )
+                for column in plan.kept
+            },
+            left_out=tuple(left_out),
+            warnings=(
+                *table.warnings,
+                *plan.warnings,
+                *unit_warnings,
+                *_left_out_warnings(left_out),
+                *self._doubts(rows, labels),
+            ),
+            reading=Reading(table.source, table.format, plan.described(), tuple(table.notes)),
+            published=None if self.unwanted.keys() - table.excluded.keys() else table.published,
+        )
+
+    def _unit(self, rows: Sequence[Row], labels: Sequence[str]) -> tuple[str | None, list[Caveat]]:
+        plan, where = self.plan, {}
+        for source in plan.errors:
+            if not source.fraction and not source.variance:
+                where |= {c.meaning.unit: f"column {c}" for c in (source.plus, source.minus)}
+        if plan.value:
+            where[plan.value.meaning.unit if self.table.value_columns is None else None] = (
+                f"column {plan.value}"
+            )
+        where |= {self.table.unit: "the file", self._options.get("unit"): "--unit"}
+        stated = any(where)
+        for row, label in zip(rows, labels, strict=True):
+            for unit in row.units:
+                where.setdefault(unit, label)
+        distinct = {comparable(unit): (unit, place) for unit, place in where.items() if unit}
+        bare = (
+            []
+            if stated
+            else [label for row, label in zip(rows, labels, strict=True) if not row.units]
+        )
+        if len(distinct) > 1 or ("%" in distinct and bare):
+            found = [f"{unit} ({place})" for unit, place in distinct.values()]
+            found += [f"none ({bare[0]})"] if len(distinct) == 1 else []
+            raise MutauError(f"the units are mixed: {listed(found)}; convert the rows to one unit")
+        if not distinct:
+            return None, []
+        ((unit, _),) = distinct.values()
+        message = (
+            f"No unit is given for {listed(bare)}; they are taken to be in {unit} like the rest."
+        )
+        return unit, [Caveat("missing-unit", message)] if bare else []
+
+    def _doubts(self, rows: Sequence[Row], labels: Sequence[str]) -> list[Caveat]:
+        """Rows that read cleanly, but may not be what the user means."""
+        caveats = []
+        whole_errors = all(row.plus % 1 == 0 == row.minus % 1 for row in rows)
+        bare = self.table.header is None and "notation" not in self._options
+        if bare and whole_errors and any(row.value % 1 for row in rows) and not self._explicit():
+            message = (
+                "The values have decimals but every error is a whole number, and was read as "
+                "such. If the errors count in the last digits (10.2 3 for 10.2 ± 0.3), pass "
+                "--notation ensdf; --notation standard ends this warning."
+            )
+            caveats.append(Caveat("integer-errors", message))
+        if summaries := [label for label in labels if _SUMMARY.fullmatch(label)]:
+            message = (
+                f"The row {listed(summaries)} was averaged as a measurement. If it sums up the "
+                "others, leave it out with --exclude."
+            )
+            caveats.append(Caveat("summary-row", message))
+        copies = Counter(zip(labels, (row[:3] for row in rows), strict=True))
+        if repeated := [label for (label, _), count in copies.items() if count > 1]:
+            message = (
+                f"The same row stands more than once, and counts each time: {listed(repeated)}."
+            )
+            caveats.append(Caveat("repeated-row", message))
+        short = [
+            label
+            for label, row in zip(labels, rows, strict=True)
+            if len(row.parts) > 1 and sum(in_quadrature(row.parts)) > 1.25 * (row.plus + row.minus)
+        ]
+        if short:
+            message = f"The total error is used, but its parts add up to more for {listed(short)}."
+            caveats.append(Caveat("total-below-parts", message))
+        return caveats
+
+    def _explicit(self) -> bool:
+        """After ± or in brackets, an error cannot be ENSDF's."""
+        return bool(self.plan.value and self.plan.value.every(r".*[±(].*"))
+
+
+def _components(rows: Sequence[Row]) -> dict[str, Component]:
+    arrays: dict[str, Any] = {}
+    for index, row in enumerate(rows):
+        for part in row.parts:
+            if part.name not in arrays:
+                if (len(arrays) + 1) * len(rows) > _MOST_COMPONENT_CELLS:
+                    raise MutauError("there are too many named error components; merge some")
+                arrays[part.name] = np.tile([0.0, 0.0, 1.0], (len(rows), 1))
+            arrays[part.name][index] = part[1:]
+    return {name: Component(*array.T) for name, array in arrays.items()}
+
+
+def _left_out_warnings(left_out: Sequence[LeftOut]) -> list[Caveat]:
+    texts = {
+        "a limit": ("limit-not-used", "A limit cannot be averaged, so these are not used: "),
+        "invalid": ("invalid-rows", "These rows could not be read, and are not used: "),
+    }
+    return [
+        Caveat(code, text + listed(names) + ".")
+        for start, (code, text) in texts.items()
+        if (names := [row.label for row in left_out if row.reason.startswith(start)])
+    ]

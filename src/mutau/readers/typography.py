@@ -1,0 +1,58 @@
+"""From typeset text, in Unicode or LaTeX, to the few plain signs that the parser knows."""
+
+import re
+
+_SIGNS = {
+    **dict.fromkeys(map(ord, "−–—‐‑‒﹣"), "-"),
+    **dict.fromkeys(map(ord, "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000\t\n\r"), " "),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width forms
+    ord("’"): "'",
+    ord("µ"): "μ",
+}
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+
+_COMMANDS = {
+    "pm": "±", "times": "×", "cdot": "·", "le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "lt": "<",
+    "gt": ">", "textless": "<", "textgreater": ">", "textbar": "|", "textpm": "±", "quad": " ",
+    "qquad": " ", "percent": "%", "degree": "°", "circ": "°", "AA": "Å", "ss": "ß", "o": "ø",
+    "alpha": "α", "chi": "χ", "delta": "δ", "Delta": "Δ", "Gamma": "Γ", "mu": "μ", "nu": "ν",
+    "Omega": "Ω", "pi": "π", "sigma": "σ", "tau": "τ", "theta": "θ", "etal": "et al.",
+    **dict.fromkeys(["left", "right", "rm", "bf", "it", "em", "small", "footnotesize"], ""),
+    **dict.fromkeys(["text", "textrm", "textbf", "textit", "textsc", "emph", "mbox", "num"], ""),
+    **dict.fromkeys(["mathrm", "mathbf", "mathit", "boldsymbol", "ensuremath", "si", "unit"], ""),
+    **dict.fromkeys(["SI", "qty", "displaystyle", "scriptstyle", "substack"], ""),
+}  # fmt: skip
+_ACCENTS = {'"': "\u0308", "'": "\u0301", "`": "\u0300"}
+_UNPRINTED = re.compile(
+    r"\\(?:cite[a-z]*|footnote|tnote|label|[hv]?phantom|[hv]space|rowcolor|cellcolor)\*?"
+    r"(?:\[[^\]]*+\])*+\{(?:[^{}]|\{[^{}]*+\})*+\}"
+)
+_TOKEN = re.compile(r"""\\([A-Za-z]+)|\\(["'`])\{?([A-Za-z])|\\(.)|([$~])|(\}\{)|[{}]""", re.S)
+
+
+def from_latex(text: str) -> str:
+    """The text that LaTeX would print. A command that we do not know stays as it is."""
+
+    def printed(match: re.Match[str]) -> str:
+        command, accent, letter, escaped, active, between = match.groups()
+        if command:
+            return _COMMANDS.get(command, match[0])
+        if accent:
+            return letter + _ACCENTS[accent]
+        if escaped:
+            return {",": "\u2009", ";": " ", ":": " ", "\\": " ", "!": "", "(": "", ")": ""}.get(
+                escaped, escaped
+            )
+        return " " if active == "~" or between else ""
+
+    return re.sub(" +", " ", _TOKEN.sub(printed, _UNPRINTED.sub("", text))).strip()
+
+
+def plain(text: str) -> str:
+    """One spelling for each sign."""
+    if "\\" in text or "$" in text or "{" in text:
+        text = from_latex(text)
+    if not text.isascii():
+        text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻]+", lambda run: "^" + run[0].translate(_RAISED), text)
+    text = text.translate(_SIGNS).replace("+/-", "±").replace("+-", "±")
+    return text.strip()

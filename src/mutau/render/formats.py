@@ -1,0 +1,206 @@
+"""One writer for each output format."""
+
+import csv
+import html
+import io
+import textwrap
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
+
+from mutau.errors import Caveat
+from mutau.render import rounding as rounder
+from mutau.render.document import Block, Document, Line, Number, Piece, Table
+from mutau.render.escaping import to_ascii, to_latex, to_markdown, to_spreadsheet, visible
+from mutau.render.rounding import Quantity
+
+WIDTH = 80
+
+_Writer = Callable[[Piece], str]
+
+
+def written(
+    document: Document, form: str, rounding: str = "two-digits", unicode: bool = True
+) -> str:
+    if form == "csv":
+        return _csv(document)
+    escape: Callable[[str], str] = {
+        "text": visible,
+        "markdown": to_markdown,
+        "latex": to_latex,
+        "html": _to_html,
+    }[form]
+
+    def write(piece: Piece) -> str:
+        if isinstance(piece, Quantity):
+            text = rounder.written(piece, rounding, latex=form == "latex")
+            text = text if form == "latex" else escape(text)
+        elif isinstance(piece, Number):
+            number = "" if piece.value is None else format(piece.value, piece.spec)
+            text = escape("−" + number[1:] if number.startswith("-") else number)
+        else:
+            text = escape(piece or "")
+        return text if unicode else to_ascii(text)
+
+    layout = {"text": _text, "markdown": _markdown, "latex": _latex, "html": _html}[form]
+    return "\n\n".join(layout(document, write))
+
+
+def _to_html(text: str) -> str:
+    # A span of its own keeps Jupyter's MathJax from pairing dollar signs.
+    return html.escape(visible(text)).replace("$", "<span>$</span>")
+
+
+def _sentence(block: Line | Caveat, write: _Writer) -> str:
+    if isinstance(block, Caveat):
+        return write(f"Warning ({block.code}): {block.message}")
+    return "".join(map(write, block.pieces))
+
+
+def _cells(block: Table, write: _Writer) -> list[list[str]]:
+    return [list(map(write, row)) for row in (block.header, *block.rows)]
+
+
+def _numeric(block: Table) -> list[bool]:
+    return [
+        any(isinstance(row[j], Number | Quantity) for row in block.rows)
+        for j in range(len(block.header))
+    ]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(sign) else 1 + (unicodedata.east_asian_width(sign) in "WF")
+        for sign in text
+    )
+
+
+def _wrapped(text: str, width: int = WIDTH) -> list[str]:
+    if _width(text) <= width:
+        return [text]
+    return textwrap.wrap(text, max(1, width * len(text) // _width(text)), break_on_hyphens=False)
+
+
+def _text(document: Document, write: _Writer) -> Iterator[str]:
+    blocks: list[Block] = [document.headline, *document.blocks]
+    paragraph: list[str] = []
+    for block in blocks:
+        if isinstance(block, Line):
+            paragraph += _wrapped(_sentence(block, write))
+            continue
+        if paragraph:
+            yield "\n".join(paragraph)
+        paragraph = []
+        yield "\n".join(
+            _text_table(block, write)
+            if isinstance(block, Table)
+            else _wrapped(_sentence(block, write))
+        )
+    for lines in (paragraph, [part for note in document.notes for part in _wrapped(write(note))]):
+        if lines:
+            yield "\n".join(lines)
+
+
+def _text_table(block: Table, write: _Writer) -> Iterator[str]:
+    cells, numeric = _cells(block, write), _numeric(block)
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    whole = [max((_width(row[j]) for row in cells[1:]), default=0) for j in range(len(widths))]
+    # Headings wrap first, then words, and numbers only as a last resort.
+    words = [max(map(_width, heading.split()), default=0) for heading in cells[0]]
+    for floors in (
+        [max(pair) for pair in zip(whole, words, strict=True)],
+        [width if right else 12 for width, right in zip(whole, numeric, strict=True)],
+        [8] * len(widths),
+    ):
+        while sum(widths) + 2 * (len(widths) - 1) > WIDTH and (
+            loose := [j for j, floor in enumerate(floors) if widths[j] > floor]
+        ):
+            widths[max(loose, key=widths.__getitem__)] -= 1
+    if block.title:
+        yield from _wrapped(write(block.title))
+    for row in [cells[0], ["-" * width for width in widths], *cells[1:]]:
+        for parts in zip_longest(*map(_wrapped, row, widths), fillvalue=""):
+            pads = (" " * (width - _width(part)) for part, width in zip(parts, widths, strict=True))
+            padded = (
+                pad + part if right else part + pad
+                for part, pad, right in zip(parts, pads, numeric, strict=True)
+            )
+            yield "  ".join(padded).rstrip()
+
+
+def _markdown(document: Document, write: _Writer) -> Iterator[str]:
+    yield f"**{_sentence(document.headline, write)}**"
+    for block in document.blocks:
+        if not isinstance(block, Table):
+            yield "> " * isinstance(block, Caveat) + _sentence(block, write)
+            continue
+        if block.title:
+            yield write(block.title)
+        header, *rows = _cells(block, write)
+        rule = ["--:" if right else ":--" for right in _numeric(block)]
+        yield "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+    yield from map(write, document.notes)
+
+
+def _latex(document: Document, write: _Writer) -> Iterator[str]:
+    """It needs no package."""
+    for block in (document.headline, *document.blocks, *(Line([note]) for note in document.notes)):
+        if not isinstance(block, Table):
+            yield r"\noindent " + _sentence(block, write)
+            continue
+        header, *rows = (" & ".join(row) + r" \\" for row in _cells(block, write))
+        columns = "".join("r" if right else "l" for right in _numeric(block))
+        if block.title:
+            yield r"\noindent " + write(block.title)
+        opening = [
+            r"\begin{center}",
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\hline",
+            header,
+            r"\hline",
+        ]
+        yield "\n".join([*opening, *rows, r"\hline", r"\end{tabular}", r"\end{center}"])
+
+
+def _html(document: Document, write: _Writer) -> Iterator[str]:
+    yield f'<p class="headline"><strong>{_sentence(document.headline, write)}</strong></p>'
+    for block in document.blocks:
+        if isinstance(block, Table):
+            yield _html_table(block, write)
+        else:
+            yield f'<p class="{"warning" if isinstance(block, Caveat) else "line"}">{_sentence(block, write)}</p>'
+    yield from (f'<p class="note">{write(note)}</p>' for note in document.notes)
+
+
+def _html_table(block: Table, write: _Writer) -> str:
+    styles = [
+        "text-align:right;white-space:nowrap" if right else "text-align:left"
+        for right in _numeric(block)
+    ]
+
+    def row(cells: Sequence[str], tag: str) -> str:
+        return (
+            "<tr>"
+            + "".join(
+                f'<{tag} style="{style}">{cell}</{tag}>'
+                for cell, style in zip(cells, styles, strict=True)
+            )
+            + "</tr>"
+        )
+
+    header, *rows = _cells(block, write)
+    title = f"<p>{write(block.title)}</p>" if block.title else ""
+    body = "\n".join(row(cells, "td") for cells in rows)
+    return f'{title}<div style="overflow-x:auto"><table><thead>{row(header, "th")}</thead><tbody>\n{body}\n</tbody></table></div>'
+
+
+def _csv(document: Document) -> str:
+    records = list(document.records())
+    columns = list(dict.fromkeys(key for record in records for key in record))
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    for row in (columns, *(map(record.get, columns) for record in records)):
+        writer.writerow(to_spreadsheet(cell) if isinstance(cell, str) else cell for cell in row)
+    return out.getvalue().removesuffix("\n")

@@ -1,0 +1,195 @@
+"""The figures of one average."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mutau.model.arrays import Array
+from mutau.render import canvas
+from mutau.render.canvas import BLUE, GREEN, GREY, INK, VERMILION, Drawing
+from mutau.render.document import MOST_ROWS
+from mutau.render.escaping import to_figure
+from mutau.render.of_average import percent
+
+if TYPE_CHECKING:
+    from mutau.result import Result
+
+_GROUP_COLUMNS = ("group", "technique", "method")
+_MOST_GROUPS = 8
+
+
+def _groups(result: Result) -> Array:
+    """The groups of the average, or else a column that looks like groups."""
+    data, stated = result.data, result.options.get("groups")
+    likely = (cells for name, cells in data.columns.items() if name.lower() in _GROUP_COLUMNS)
+    names = data.column(stated) if isinstance(stated, str) else stated or next(likely, ())
+    few = 1 < len(set(names)) <= _MOST_GROUPS
+    return np.array([name or "other" for name in names] if few else ["measurement"] * len(data))
+
+
+def _view(result: Result) -> tuple[float, float]:
+    """Wide enough for the informative measurements; a huge error bar runs off the edge."""
+    data, pdg = result.data, result._beside["pdg"]
+    telling = data.mean_errors <= 8 * max(
+        np.quantile(data.mean_errors, 0.4, method="lower"), result.high - result.low
+    )
+    ends = (data.values - data.error_minus)[telling], (data.values + data.error_plus)[telling]
+    return canvas.padded(*ends, [result.low, result.high, pdg.low, pdg.high])
+
+
+def _measurements(result: Result, ax: Axes) -> None:
+    data, pdg, (left, right) = result.data, result._beside["pdg"], _view(result)
+    canvas.band(ax, result, f"{result.method}, {percent(result.level)}")
+    if pdg is not result:
+        for end, label in ((pdg.low, "PDG"), (pdg.high, None)):
+            ax.axvline(end, color=VERMILION, linestyle="--", linewidth=1.1, label=label)
+    rows, groups = np.arange(1, len(data) + 1), _groups(result)
+    thetas = (
+        [entry.theta for entry in result.measurements if entry.theta]
+        if len(data) <= MOST_ROWS
+        else []
+    )
+    lift = 0.14 if thetas else 0.0
+    spans = np.array([data.values, data.values - data.error_minus, data.values + data.error_plus])
+    for name, (colour, marker) in zip(
+        dict.fromkeys(groups.tolist()), canvas.styles(), strict=False
+    ):
+        own = groups == name
+        label = "\u200b" + to_figure(name, 20)  # Matplotlib hides labels that start with _
+        canvas.bars(
+            ax, rows[own] - lift, spans[:, own], len(data), color=colour, marker=marker, label=label
+        )
+    if thetas:
+        hollow = {"color": GREY, "markerfacecolor": "white", "markeredgewidth": 0.7}
+        canvas.bars(
+            ax,
+            rows + 1.4 * lift,
+            np.array(thetas).T,
+            2 * len(data),
+            label="θ, its true value",
+            **hollow,
+        )
+    for beyond, edge, arrow in ((spans[1] < left, left, 4), (spans[2] > right, right, 5)):
+        ax.plot(
+            np.full(beyond.sum(), edge),
+            rows[beyond] - lift,
+            linestyle="none",
+            marker=arrow,
+            color=INK,
+            clip_on=False,
+        )
+    canvas.label_rows(ax, data.labels)
+    canvas.number_axis(ax, "x", canvas.label_of("Value", data.unit), (left, right))
+    canvas.legend(ax)
+
+
+def _mu_range(result: Result) -> tuple[float, float]:
+    assert result.posterior is not None
+    pdg = result._beside["pdg"].predict(0)
+    tails = np.clip(
+        result.posterior.interval(0.995),
+        result.value - 5 * result.error_minus,
+        result.value + 5 * result.error_plus,
+    )
+    return canvas.padded(tails, pdg.interval(0.995), [result.low, result.high])
+
+
+def _posterior(result: Result, ax: Axes) -> None:
+    posterior, view = result.posterior, _mu_range(result)
+    assert posterior is not None
+    plain, pdg = (result._beside[name].predict(0) for name in ("weighted", "pdg"))
+    close = np.concatenate(
+        [each.ppf(np.linspace(0.001, 0.999, 150)) for each in (posterior, plain)]
+    )
+    x = np.union1d(np.linspace(*view, 500), np.clip(close, *view))
+    canvas.shaded_density(
+        ax,
+        posterior,
+        x,
+        posterior.region(result.level),
+        [result.method, f"{percent(result.level)} region"],
+    )
+    ax.plot(x, pdg.pdf(x), color=VERMILION, linestyle="--", label="PDG")
+    ax.plot(x, plain.pdf(x), color=INK, linestyle=":", label="plain mean")
+    ax.plot(
+        x, result._ideogram.pdf(x), color=GREEN, linestyle="-.", linewidth=1.1, label="PDG ideogram"
+    )
+    canvas.number_axis(ax, "x", canvas.label_of("μ", result.unit), view)
+    canvas.density_axis(ax)
+    # A needle of a plain mean must not flatten the posterior.
+    ax.set_ylim(top=min(ax.get_ylim()[1], 2.8 * posterior.pdf(result.value)))
+    canvas.legend(ax)
+
+
+def _tau_range(tau: Any) -> tuple[float, float]:
+    low, high = tau.posterior.interval(0.998)
+    high = 1.05 * max(tau.high, min(high, 4 * tau.high))
+    return (low - 0.2 * (high - low) if low > high / 2 else 0.0), high
+
+
+def draw_tau(
+    result: Any, ax: Axes, meaning: str = "the size of the unknown offsets", unit: bool = True
+) -> None:
+    tau, view = result.tau, _tau_range(result.tau)
+    x = np.union1d(
+        np.linspace(*view, 300), np.clip(tau.posterior.ppf(np.linspace(0.005, 0.995, 100)), *view)
+    )
+    canvas.shaded_density(
+        ax,
+        tau.posterior,
+        x,
+        [(tau.low, tau.high)],
+        ["posterior", f"central {percent(result.level)}"],
+    )
+    ax.vlines(
+        tau.median,
+        0,
+        tau.posterior.pdf(tau.median),
+        color=INK,
+        linestyle="--",
+        linewidth=1,
+        label="median",
+    )
+    canvas.number_axis(
+        ax, "x", canvas.label_of(f"τ, {meaning}", result.unit if unit else None), view
+    )
+    canvas.density_axis(ax)
+    canvas.legend(ax)
+
+
+def _joint(result: Result, ax: Axes) -> None:
+    mu, tau = np.linspace(*_mu_range(result), 161), np.linspace(*_tau_range(result.tau), 101)
+    density = result.joint_pdf(mu, tau[:, None])
+    levels = [0.01, 0.1, 0.3, 0.6]
+    ax.contourf(
+        mu,
+        tau,
+        density / density.max(),
+        [*levels, 1],
+        colors=["#e3eef6", "#b3d4e8", "#72b0d5", "#2f8ac0"],
+    )
+    lines = ax.contour(mu, tau, density / density.max(), levels, colors=BLUE, linewidths=0.7)
+    ax.clabel(lines, fmt="%g", fontsize="x-small", colors=INK)
+    ax.set_title(
+        "Joint posterior density, as a fraction of its peak", fontsize="small", loc="right"
+    )
+    canvas.number_axis(ax, "x", canvas.label_of("μ", result.unit))
+    canvas.number_axis(ax, "y", canvas.label_of("τ", result.unit))
+
+
+TAU = Drawing(draw_tau, "The posterior of τ, the typical size of the unknown offsets.")
+
+
+def figures_of(result: Result) -> dict[str, Drawing]:
+    caption = "The measurements, with the average as a band and the PDG's interval dashed."
+    drawings = {"measurements": Drawing(_measurements, caption, lambda result: result.n + 2)}
+    if result.posterior:
+        drawings["posterior"] = Drawing(
+            _posterior, "The posterior of μ, over the plain and PDG curves and the ideogram."
+        )
+    if result.method == "hierarchical":
+        drawings |= {"tau": TAU, "joint": Drawing(_joint, "The joint posterior of μ and τ.")}
+    return drawings
