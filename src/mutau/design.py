@@ -13,7 +13,7 @@ from mutau.model.arrays import Array
 from mutau.readers import matrices
 from mutau.readers.correlations import about
 from mutau.readers.digits import decimal_mark
-from mutau.readers.notation import Style, read_cell
+from mutau.readers.notation import Cell, Style, read_cell
 from mutau.readers.options import several
 
 HIGHEST_DEGREE = 20
@@ -76,7 +76,8 @@ def given_matrix(
         if not (fine := abs(numbers) <= LARGEST).all():
             i, j = np.argwhere(~fine)[0]
             raise MutauError(
-                f"the entry for {data.labels[i]} and {found[j]} is missing or not finite; fill it in"
+                f"the entry for {data.labels[i]} and {found[j]} is missing or not finite; fill it "
+                "in"
             )
     return numbers, found
 
@@ -101,7 +102,8 @@ def _numbers(data: Measurements, column: Any) -> Array:
         if isinstance(column, str)
         else [str(x) for x in np.asarray(column)[data.rows_in_use(len(column), "the variable")]]
     )
-    style, found = Style(decimal_mark(cells)), []
+    style = Style(decimal_mark(cells))
+    found: list[Cell] = []
     for label, text in zip(data.labels, cells, strict=True):
         with about(f"measurement {label}, column '{column if isinstance(column, str) else 'x'}'"):
             cell = read_cell(text, style)
@@ -159,6 +161,8 @@ def check_separable(design: Design) -> None:
     if rank < matrix.shape[1]:
         tangled = np.flatnonzero(abs(directions[rank:]).max(axis=0) > 1e-6)
         raise MutauError(
-            f"the design is degenerate: the data cannot separate {listed((design.names[j] for j in tangled), 20)}. "
-            "Remove a parameter or add measurements; for more coefficients than measurements, use pool"
+            "the design is degenerate: the data cannot separate "
+            f"{listed((design.names[j] for j in tangled), 20)}. "
+            "Remove a parameter or add measurements; for more coefficients than measurements, use "
+            "pool"
         )

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaln, hyp1f1
 
-from mutau.errors import MutauError
 from mutau.checks import DEFAULT_ALPHA, checked_count, checked_number
+from mutau.errors import MutauError
 from mutau.model.arrays import Array, quiet
 from mutau.model.density import ONE_SIGMA, graded_points, sigmas
 from mutau.model.distribution import Distribution, checked_level

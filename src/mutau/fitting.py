@@ -172,7 +172,8 @@ def fit(
     ("year:2", or a pair of a column and a degree), `predictors`, and the `observable` that each
     row measures. The last three combine, and include a constant unless `intercept` is False.
 
-    >>> line = fit([1.1, 2.9, 3.4, 6.3], [0.3, 0.3, 0.5, 0.4], design=[[1, 0], [1, 1], [1, 2], [1, 3]])
+    >>> design = [[1, 0], [1, 1], [1, 2], [1, 3]]
+    >>> line = fit([1.1, 2.9, 3.4, 6.3], [0.3, 0.3, 0.5, 0.4], design=design)
     >>> line.parameters
     (<Parameter p1: 1.09 +0.33 −0.34>, <Parameter p2: 1.62 ± 0.20>)
     """
@@ -188,7 +189,8 @@ def fit(
         or not (intercept or from_columns)
     ):
         raise MutauError(
-            "give the model one way: as design (with names), or by polynomial, predictors and observable"
+            "give the model one way: as design (with names), or by polynomial, predictors and "
+            "observable"
         )
     columns = [
         polynomial and polynomial_of(polynomial)[0],

@@ -81,7 +81,7 @@ class Averages(Displayed):
 
     @cached_property
     def units(self) -> tuple[str | None, ...]:
-        read = self._quantities.read or [None] * len(self)
+        read: Sequence[object] = self._quantities.read or [None] * len(self)
         return tuple(getattr(data, "unit", None) for data in read)
 
     @cached_property
@@ -95,7 +95,7 @@ class Averages(Displayed):
             suspect |= ~(self.error_minus + self.error_plus <= DILUTION * (other[1] + other[2]))
         for index, data in enumerate(self._quantities.read):
             suspect[index] |= bool(getattr(data, "warnings", ()))
-        places = np.flatnonzero(suspect & np.isfinite(self.value))
+        places = np.flatnonzero(suspect & np.isfinite(self.value)).tolist()
         return tuple(
             Caveat(code, f"{self.labels[index]}: {message}")
             for index in tracked(places, len(places), "Checking")
@@ -174,7 +174,7 @@ def average_many(
     sizes, alone, failures = np.zeros(quantities.size, dtype=int), np.isnan(found[0]), {}
     for places, block, _ in quantities.plain:
         sizes[places] = block.shape[1]
-    for index in tracked(np.flatnonzero(alone), int(alone.sum()), "Averaging"):
+    for index in tracked(np.flatnonzero(alone).tolist(), int(alone.sum()), "Averaging"):
         try:
             one = methods.run(method, quantities.data(index), level, options)
             found[:, index] = one.value, one.error_minus, one.error_plus, one.scale_factor()
@@ -295,6 +295,7 @@ def _is_plain(row: Any) -> bool:
 
 def _rows(numbers: Any, name: str, like: Any) -> Any:
     """A 2-D array of floats if that is what they are, or else a list of rows."""
+    rows: Any
     try:
         array = numbers if isinstance(numbers, np.ma.MaskedArray) else np.asarray(numbers)
     except ValueError:

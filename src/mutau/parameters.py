@@ -136,7 +136,8 @@ def checked_rows(coefficients: Any, names: Sequence[str]) -> Array:
         rows = np.empty((0, 0))
     if rows.shape[1:] != (len(names),) or not (np.isfinite(rows).all() and rows.any(axis=1).all()):
         raise MutauError(
-            f"give {len(names)} finite coefficients, not all zero, or a dict by the parameters' names"
+            f"give {len(names)} finite coefficients, not all zero, or a dict by the parameters' "
+            "names"
         )
     return rows
 
@@ -187,7 +188,7 @@ class LinearResult(Drawn, ABC):
     @cached_property
     @quiet
     def tau(self) -> Tau | None:
-        return self._hierarchy and Tau.of(self._hierarchy.tau(), self.level)
+        return Tau.of(self._hierarchy.tau(), self.level) if self._hierarchy else None
 
     @cached_property
     @quiet

@@ -1,4 +1,4 @@
-"""Many coefficients drawn from one unknown scale: the paper's outlook for effective field theory."""
+"""Many coefficients drawn from one unknown scale, as in effective field theory."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -111,7 +111,8 @@ class Pool(LinearResult):
             ratio = self.limit.tau / self._limit(harmonic, other).tau
             message = (
                 f"Directions that the data hardly see set the scale of the geometric prior, and "
-                f"make the limit on τ {ratio:.3g} times that of the harmonic one. Use --prior harmonic."
+                f"make the limit on τ {ratio:.3g} times that of the harmonic one. Use --prior "
+                "harmonic."
             )
             caveats += [Caveat("diluted-prior", message)] * (ratio > DILUTION)
         return caveats
@@ -218,7 +219,8 @@ def _sizes(sizes: Any, names: list[str]) -> Array:
         ]
         if not matches:
             raise MutauError(
-                f"sizes: '{pattern}' matches none of {listed(names)}; write NAME=SIZE, with * for any text"
+                f"sizes: '{pattern}' matches none of {listed(names)}; write NAME=SIZE, with * for "
+                "any text"
             )
         relative[matches] = checked_number(f"the size of {pattern}", size, 1e-30, 1e30)
     return relative

@@ -10,11 +10,10 @@ _PATIENCE = 0.5
 
 
 def tracked(items: Iterable[_Item], total: int, description: str) -> Iterator[_Item]:
-    remaining, done, start = iter(items), 0, time.monotonic()
+    remaining, start = iter(items), time.monotonic()
     watched = sys.stderr is not None and sys.stderr.isatty()
-    for item in remaining:
+    for done, item in enumerate(remaining, 1):
         yield item
-        done += 1
         if watched and time.monotonic() - start > _PATIENCE:
             from rich.console import Console
             from rich.progress import track

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from mutau import methods
+from mutau.checks import checked_number
 from mutau.display import Drawn, Quoted
 from mutau.errors import Caveat, MutauError
 from mutau.listing import Entry, Listing, inputs_to_dict
 from mutau.measurements import LARGEST, Measurements
-from mutau.checks import checked_number
 from mutau.methods.pdg import ideogram
 from mutau.methods.solution import Offset, Solution, Tau
 from mutau.methods.weighted import negative_weights

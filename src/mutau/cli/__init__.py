@@ -11,6 +11,9 @@ from mutau.cli.manners import Group, emit, rendered, run
 from mutau.errors import MutauError, listed
 
 _sources = click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+_only = flags.flags(
+    "Options", ("--only", "Take only this quantity. Repeatable.", takes("ID", multiple=True))
+)
 _METHODS = (
     "hierarchical (the default), weighted, pdg, sceptical, gamma-variance, conservative, "
     "conservative-jeffreys, dersimonian-laird, paule-mandel or reml."
@@ -242,6 +245,7 @@ def search(words: tuple[str, ...], format: str | None) -> None:
 
 
 @pdg.command()
+@_only
 @flags.output("changes or widths", report=False)
 def survey(**settings: Any) -> None:
     """Redo every average in the Review.
@@ -255,6 +259,7 @@ def survey(**settings: Any) -> None:
 
 @pdg.command()
 @click.argument("file", required=False)
+@_only
 @flags.output("coverage", report=False)
 def hindsight(file: str | None, **settings: Any) -> None:
     """Test how well each method foretold later measurements.

@@ -4,8 +4,8 @@ from math import exp
 
 import numpy as np
 
-from mutau.measurements import Measurements
 from mutau.checks import checked_number
+from mutau.measurements import Measurements
 from mutau.methods.product import Product
 from mutau.model.arrays import Array
 from mutau.model.density import Interval, sigmas

@@ -1,15 +1,15 @@
 """Erler and Ferro-Hernández, Eur. Phys. J. C 80 (2020) 541."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
 
+from mutau.checks import PriorChoice, chosen_prior, group_names, numbered
 from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import Measurements
-from mutau.checks import PriorChoice, chosen_prior, group_names, numbered
 from mutau.methods.solution import Offset, Solution, Tau, one_sigma_problem, several_peaks
 from mutau.model.arrays import Array
 from mutau.model.asymmetric import AsymmetricHierarchy, TwoPiece
@@ -46,7 +46,7 @@ def solved(
     return (_TwoPiece if exact else _Normal)(data, level, choice, groups, column, earlier)
 
 
-class Hierarchical(Solution):
+class Hierarchical(Solution, ABC):
     """μ = centre + unit·β."""
 
     estimate = "mode"

@@ -1,6 +1,6 @@
 """Point estimates of τ, each followed by the weighted mean, as in R's metafor."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from math import hypot, sqrt
 
 import numpy as np
@@ -14,7 +14,7 @@ from mutau.model.distribution import Distribution, normal
 from mutau.model.whitened import Whitened
 
 
-class PointTau(Solution):
+class PointTau(Solution, ABC):
     def __init__(self, data: Measurements, level: float, knapp_hartung: bool = False) -> None:
         super().__init__(data, level)
         self._options = {"knapp_hartung": bool(knapp_hartung)}

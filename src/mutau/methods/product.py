@@ -1,6 +1,6 @@
 """Methods whose curve in μ is a product of one heavy-tailed factor for each measurement."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from math import exp
 
 import numpy as np
@@ -16,7 +16,7 @@ from mutau.model.tabulated import Tabulated
 _MOST_LANDMARKS = 64
 
 
-class Product(Solution):
+class Product(Solution, ABC):
     """μ = centre + unit·x. Each factor falls as |z|^−`tail` far from its measurement."""
 
     estimate = "mode"

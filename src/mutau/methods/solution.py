@@ -1,6 +1,5 @@
 """What a method finds. Whatever a method lacks stays None."""
 
-from abc import ABC
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -85,7 +84,7 @@ def several_peaks(peaks: Sequence[float], width: float) -> list[Caveat]:
     return [Caveat("several-peaks", message)]
 
 
-class Solution(ABC):  # noqa: B024
+class Solution:
     """Subclasses set the value and its errors at once, and work out the rest when asked."""
 
     estimate = "mean"

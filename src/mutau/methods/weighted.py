@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from mutau.checks import checked_number
 from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import LARGEST, SMALLEST, Measurements
-from mutau.checks import checked_number
 from mutau.methods.solution import Solution
 from mutau.model.arrays import Array
 from mutau.model.distribution import Distribution, normal

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from mutau.checks import group_names, numbered
 from mutau.errors import MutauError, listed
 from mutau.measurements import UNSTATED_ERROR, Measurements, check_correlated_count, matching
-from mutau.checks import group_names, numbered
 from mutau.model.arrays import Array
 from mutau.readers import matrices
 from mutau.readers.digits import PLAIN_NUMBER
@@ -90,7 +90,8 @@ def _correlation(data: Measurements, source: Any) -> Array:
     correlation = _symmetric(data, source, 1.0)
     if (off := np.flatnonzero(abs(np.diag(correlation) - 1) > 1e-6)).size:
         raise MutauError(
-            f"the diagonal is {correlation[off[0], off[0]]:g} for {data.labels[off[0]]}, not 1. Give "
+            f"the diagonal is {correlation[off[0], off[0]]:g} for {data.labels[off[0]]}, not 1. "
+            "Give "
             "correlations as fractions, or use covariance for a covariance matrix"
         )
     np.fill_diagonal(correlation, 1.0)

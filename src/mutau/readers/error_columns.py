@@ -1,11 +1,12 @@
 """Which columns hold the errors, and in what form."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import hypot
 from typing import NamedTuple
 
-from mutau.errors import MutauError, listed
 from mutau.checks import checked_number
+from mutau.errors import MutauError, listed
 from mutau.model.density import sigmas
 from mutau.model.distribution import checked_level
 from mutau.readers import names
@@ -126,7 +127,7 @@ def _named(columns: Sequence[Column], value: Column | None) -> list[ErrorSource]
         c for c in columns if c.role is Role.ERROR and c is not value and not belongs_elsewhere(c)
     ]
     named = [c for c in named if c.has_numbers or not c.filled] or named
-    for before, column in zip(columns, columns[1:], strict=False):
+    for before, column in pairwise(columns):
         marked = before.every("±") or column.every("±.+")
         if column.role is Role.OTHER and column is not value and (marked or _joins(column, named)):
             named.append(column)
@@ -299,7 +300,8 @@ def _fraction(source: ErrorSource, value: Column | None, options: ReadOptions) -
         if source.plus.every(".*%"):
             return None
         raise MutauError(
-            f"{source.plus} may be a fraction or a per cent; end its name in (fraction), (%) or (ppm)"
+            f"{source.plus} may be a fraction or a per cent; end its name in (fraction), (%) or "
+            "(ppm)"
         )
     if unit == "%":
         percent = options.get("percent") or ("unit" if same else "relative")

@@ -11,7 +11,9 @@ from mutau.readers.typography import from_latex
 
 _ARGUMENT = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _BEGIN = re.compile(
-    rf"\\begin\{{(tabular[x*y]?|longtable|array|tblr)\}}((?:\s*+(?:\[[^\]]*+\]|{_ARGUMENT})){{1,3}}?)(?!\s*\{{[lcrpXS|@ ])"
+    rf"\\begin\{{(tabular[x*y]?|longtable|array|tblr)\}}"
+    rf"((?:\s*+(?:\[[^\]]*+\]|{_ARGUMENT})){{1,3}}?)"
+    r"(?!\s*\{(?:[lcrpXS|@ >*]++[{}\[]))"
 )
 _RULES = re.compile(
     r"\\(?:(?:top|mid|bottom)rule|hline|addlinespace|end(?:first)?head|end(?:last)?foot)\b(?:\[[^\]]*+\])?"

@@ -62,10 +62,32 @@ _SIDES = {
 }
 _ENDS = _words("upper lower hi lo high low ub lb min max")
 _END_WORDS = _words("ci cl limit bound end interval 68 90 95 99 value")
-_LABELS = (
-    "label labels lablabels name names experiment lab laboratory labor study studlab author "
-    "authors participant institute collaboration id source reference ref paper exp expt run"
-).split()
+_LABELS = [
+    "label",
+    "labels",
+    "lablabels",
+    "name",
+    "names",
+    "experiment",
+    "lab",
+    "laboratory",
+    "labor",
+    "study",
+    "studlab",
+    "author",
+    "authors",
+    "participant",
+    "institute",
+    "collaboration",
+    "id",
+    "source",
+    "reference",
+    "ref",
+    "paper",
+    "exp",
+    "expt",
+    "run",
+]
 _WHOLE_NAMES = {
     Role.UNIT: _words("unit units einheit"),
     Role.COVERAGE: _words("k coverage coveragefactor coveragefactork kfactor"),

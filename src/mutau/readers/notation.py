@@ -21,7 +21,8 @@ _EACH_WAY = re.compile(rf" *[\^_]? *([+-]){_SIZE} *[\^_/,]? *([+-]){_SIZE}")
 _IN_BRACKETS = re.compile(rf" *[\^_]?\( *(?:({DIGITS})|([+-])({DIGITS})[ ,/]*([+-])({DIGITS})) *\)")
 _ENSDF = re.compile(r" +(?:([0-9]+)|([+-])([0-9]+) *([+-])([0-9]+))(?![0-9.,])")
 _NAME = re.compile(
-    r" *_? *\(([^\W\d_][\w .,&+-]*)\)|_ *([^\W\d_]\w*)\.?| *((?:stat|syst?|theo|lumi|tot(?:al)?)\b)\.?"
+    r" *_? *\(([^\W\d_][\w .,&+-]*)\)|_ *([^\W\d_]\w*)\.?"
+    r"| *((?:stat|syst?|theo|lumi|tot(?:al)?)\b)\.?"
 )
 _INNER_UNIT = re.compile(r" *([^\W\d_][^\s±(]*)(?= *±)")
 _ENSDF_UNIT = re.compile(r" +([^\W\d_]+)(?= +[0-9+-])")
@@ -214,7 +215,7 @@ class _Parser:
                     sides[1]._replace(exponent=value.exponent),
                 )
             name = self.take(_NAME)
-            errors.append(_Error(*sides, name and "".join(filter(None, name)).strip(" .")))
+            errors.append(_Error(*sides, "".join(filter(None, name or ())).strip(" .")))
             units += self.take(_INNER_UNIT) or ()
         if bracketed and not (errors and self.skip(")")):
             raise self.refusal("has a bracket that is not closed, or holds no error; correct it")

@@ -42,11 +42,10 @@ def from_numbers(
 
 
 def _floats(numbers: Any, name: str, count: int | None = None) -> Array:
-    if hasattr(numbers, "unit") or hasattr(numbers, "magnitude"):
-        if not hasattr(numbers, "index"):
-            raise MutauError(
-                f"the {name} carry a unit, which would be lost; give plain numbers in one unit, and unit="
-            )
+    if hasattr(type(numbers), "unit") or hasattr(type(numbers), "magnitude"):  # astropy, pint
+        raise MutauError(
+            f"the {name} carry a unit, which would be lost; give plain numbers in one unit"
+        )
     try:
         array = np.asarray(numbers)
         if array.dtype.kind in "cbmM":

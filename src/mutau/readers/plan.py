@@ -59,7 +59,7 @@ def plan_for(table: Table, options: ReadOptions, needs: Needs) -> Plan:
         options = _by_position(columns, value, options, needs)
         value = _stated(table, columns, options.get("value"), "--value")
     elif value is None:
-        present = any(c.role is Role.VALUE and c.has_numbers or c.measured for c in columns)
+        present = any((c.role is Role.VALUE and c.has_numbers) or c.measured for c in columns)
         value = _value(table, columns, options) if needs.values or present else None
     errors = error_sources(table, columns, value, options)
     taken = {value, *(column for source in errors for column in (source.plus, source.minus))}
@@ -191,7 +191,8 @@ def _by_position(
     raise MutauError(
         f"there is no header to say what columns {listed(c.title for c in numeric)} hold: a year "
         "or another number, the value, the parts of an error, or its two sides. Add a header, or "
-        "give column numbers, as in --value 2 --error 3 (repeat --error for parts; 3/4 is upper/lower)"
+        "give column numbers, as in --value 2 --error 3 (repeat --error for parts; 3/4 is "
+        "upper/lower)"
     )
 
 

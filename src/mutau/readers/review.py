@@ -38,6 +38,15 @@ _QUANTITIES = """
     left join pdgid p on p.id = i.parent_id
     order by i.sort
 """
+_REMARKS = """
+    select text from pdgtext where pdgid = :id
+    union all
+    select f.text from pdgmeasurement m
+    join pdgmeasurement_values v on v.pdgmeasurement_id = m.id and v.used_in_average
+    join pdgmeasurement_footnote link on link.pdgmeasurement_id = m.id
+    join pdgfootnote f on f.id = link.pdgfootnote_id
+    where m.pdgid = :id
+"""
 
 
 class Quantity(NamedTuple):
@@ -70,6 +79,11 @@ def _query(sql: str, **parameters: str | None) -> list[sqlite3.Row]:
 
 def edition() -> str:
     return str(_query("select value from pdginfo where name = 'edition'")[0][0])
+
+
+def remarks(identifier: str) -> str:
+    """The text around a quantity's listing, and the footnotes of the measurements in use."""
+    return " ".join(row[0] or "" for row in _query(_REMARKS, id=identifier))
 
 
 def quantities() -> list[Quantity]:
@@ -129,8 +143,8 @@ def _table(key: str, rows: list[sqlite3.Row], average: sqlite3.Row | None, name:
         message = f"The PDG uses {listed(unread)}, but its database gives no value and error."
         table.warnings.append(Caveat("invalid-rows", message))
     if average:
-        numbers = (average[key] for key in ("value", "error_positive", "error_negative"))
-        table.published = Published(name, *numbers, average["scale_factor"] or 1.0)
+        value, plus, minus = average["value"], average["error_positive"], average["error_negative"]
+        table.published = Published(name, value, plus, minus, average["scale_factor"] or 1.0)
     return table
 
 

@@ -13,16 +13,14 @@ from mutau.readers.cells import BrokenCell, Row, RowReader
 from mutau.readers.digits import decimal_mark
 from mutau.readers.notation import Style, is_limit
 from mutau.readers.options import ReadOptions
-from mutau.readers.parts import in_quadrature
+from mutau.readers.parts import in_quadrature, is_total
 from mutau.readers.plan import Needs, plan_for
 from mutau.readers.selection import switched_off, unwanted
 from mutau.readers.table import Table, filled_width
 from mutau.readers.typography import plain
 from mutau.readers.units import comparable
 
-_SUMMARY = re.compile(
-    r"(?i)(?:(?:weighted|world|pdg|our) )?(?:average|mean|total|combined|combination)\W*"
-)
+_SUMMARY = re.compile(r"(?i)(?:(?:weighted|world|pdg|our) )?(?:average|mean|total|combin\w+)\W*")
 _MOST_COMPONENT_CELLS = 50_000_000
 
 
@@ -113,8 +111,11 @@ class Assembler:
             raise MutauError(f"there are no measurements left ({reasons}); give at least one")
         labels = tuple(self._labels[index] for index in used)
         unit, unit_warnings = self._unit(rows, labels)
+        values, plus, minus = (np.array([row[part] for row in rows]) for part in range(3))
         return Measurements(
-            *(np.array([row[part] for row in rows]) for part in range(3)),
+            values,
+            plus,
+            minus,
             names=labels,
             unit=unit,
             components=_components(rows),
@@ -138,7 +139,8 @@ class Assembler:
         )
 
     def _unit(self, rows: Sequence[Row], labels: Sequence[str]) -> tuple[str | None, list[Caveat]]:
-        plan, where = self.plan, {}
+        plan = self.plan
+        where: dict[str | None, str] = {}
         for source in plan.errors:
             if not source.fraction and not source.variance:
                 where |= {c.meaning.unit: f"column {c}" for c in (source.plus, source.minus)}
@@ -217,7 +219,11 @@ def _components(rows: Sequence[Row]) -> dict[str, Component]:
                     raise MutauError("there are too many named error components; merge some")
                 arrays[part.name] = np.tile([0.0, 0.0, 1.0], (len(rows), 1))
             arrays[part.name][index] = part[1:]
-    return {name: Component(*array.T) for name, array in arrays.items()}
+    return {
+        name: Component(*array.T)
+        for name, array in arrays.items()
+        if len(arrays) == 1 or not is_total(name)
+    }
 
 
 def _left_out_warnings(left_out: Sequence[LeftOut]) -> list[Caveat]:

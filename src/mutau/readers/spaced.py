@@ -35,6 +35,7 @@ def spaced_grid(
             raise oversized(f"line {number}")
     texts = [_without_comment(line).strip() for _, line in lines]
     sample = texts[:200]
+    split: Callable[[str], list[str]]
     if matrix:
         split, form = split_words, "matrix"
     elif separator == "none" or any(

@@ -103,10 +103,11 @@ def padded(*points: Array) -> tuple[float, float]:
     return float(every.min() - margin), float(every.max() + margin)
 
 
-def legend(ax: Axes, columns: int = 3, handles: Sequence[Any] | None = None) -> None:
+def legend(ax: Axes, columns: int = 3) -> None:
     """Above the axes, where it hides nothing."""
+    columns = 2 if columns == 3 and len(ax.get_legend_handles_labels()[0]) == 4 else columns
     ax.legend(
-        handles=handles or ax.get_legend_handles_labels()[0], loc="lower right", bbox_to_anchor=(1, 1.01),
+        loc="lower right", bbox_to_anchor=(1, 1.01),
         ncols=columns, frameon=False, fontsize="small", borderaxespad=0, columnspacing=1.2,
     )  # fmt: skip
 
@@ -127,17 +128,12 @@ def bars(ax: Axes, rows: Array, spans: Array, crowd: int, **style: Any) -> None:
     """Points with horizontal bars; `spans` has the centres, the low ends and the high ends."""
     centre, low, high = spans
     thin = min(1.0, max(0.3, (MOST_LABELS / crowd) ** 0.5))
-    style = {
-        "marker": "o",
-        "color": INK,
-        "markersize": 4.5 * thin,
-        "elinewidth": 1.2 * thin,
-    } | style
+    plain: dict[str, Any] = {"marker": "o", "color": INK, "linestyle": "none"}
+    style = plain | {"markersize": 4.5 * thin, "elinewidth": 1.2 * thin} | style
     ax.errorbar(
         centre,
         rows,
         xerr=[centre - low, high - centre],
-        linestyle="none",
         rasterized=crowd > 2000,
         **style,
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from mutau.errors import Caveat
-from mutau.render.rounding import Quantity
+from mutau.render.rounding import Quantity, common_power
 
 MOST_ROWS = 200
 
@@ -12,6 +12,7 @@ MOST_ROWS = 200
 class Number(NamedTuple):
     value: float | None
     spec: str = ".3g"
+    has_unit: bool = False
 
 
 Piece = str | Quantity | Number | None
@@ -43,14 +44,40 @@ def line(*pieces: Piece) -> Line:
     return Line(pieces)
 
 
+def _is_blank(cell: Piece) -> bool:
+    return cell.value is None if isinstance(cell, Number) else not cell
+
+
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[Piece]]) -> Table:
     """A table without the columns that are empty."""
-    filled = [
-        j
-        for j in range(len(header))
-        if any(row[j] not in (None, "", Number(None, getattr(row[j], "spec", ""))) for row in rows)
-    ]
+    filled = [j for j in range(len(header)) if not all(_is_blank(row[j]) for row in rows)]
     return Table(title, [header[j] for j in filled], [[row[j] for j in filled] for row in rows])
+
+
+def in_one_power(block: Table, typical: Quantity) -> Table:
+    """With a power of ten stated once, in the title, rather than in every cell."""
+    if not (power := common_power(typical)):
+        return block
+
+    def scaled(cell: Piece) -> Piece:
+        if isinstance(cell, Number) and cell.has_unit and cell.value:
+            return cell._replace(value=cell.value / 10.0**power)
+        return cell._replace(power=power) if isinstance(cell, Quantity) else cell
+
+    unit = f"1e{power} {typical.unit or ''}".strip()
+    return Table(
+        f"{block.title} In units of {unit}:".strip(),
+        [
+            name.removesuffix(f" ({typical.unit})") + f" (1e{power})" * (place == 1)
+            for place, name in enumerate(block.header)
+        ],
+        [[scaled(cell) for cell in row] for row in block.rows],
+    )
+
+
+def shift(value: float | None) -> Number:
+    """A difference in the unit of the data."""
+    return Number(value, "+z#.2g" if value else "z.0f", True)
 
 
 def cut_short(shown: int, total: int) -> list[Block]:

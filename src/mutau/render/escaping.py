@@ -60,7 +60,7 @@ def _typeset(text: str) -> str:
     """Letters that plain pdfLaTeX lacks become their code, so that the table still compiles."""
 
     def known(sign: re.Match[str]) -> str:
-        base, *accents = unicodedata.normalize("NFD", sign[0])
+        base, *accents = list(unicodedata.normalize("NFD", sign[0]))
         accented = base.isascii() and len(accents) == 1 and accents[0] in "̧̀́̂̃̄̆̇̈̊̋̌"
         return (
             sign[0]

@@ -36,7 +36,7 @@ def written(
             text = rounder.written(piece, rounding, latex=form == "latex")
             text = text if form == "latex" else escape(text)
         elif isinstance(piece, Number):
-            number = "" if piece.value is None else format(piece.value, piece.spec)
+            number = "" if piece.value is None else format(piece.value, piece.spec).rstrip(".")
             text = escape("−" + number[1:] if number.startswith("-") else number)
         else:
             text = escape(piece or "")
@@ -170,7 +170,8 @@ def _html(document: Document, write: _Writer) -> Iterator[str]:
         if isinstance(block, Table):
             yield _html_table(block, write)
         else:
-            yield f'<p class="{"warning" if isinstance(block, Caveat) else "line"}">{_sentence(block, write)}</p>'
+            role = "warning" if isinstance(block, Caveat) else "line"
+            yield f'<p class="{role}">{_sentence(block, write)}</p>'
     yield from (f'<p class="note">{write(note)}</p>' for note in document.notes)
 
 
@@ -193,7 +194,8 @@ def _html_table(block: Table, write: _Writer) -> str:
     header, *rows = _cells(block, write)
     title = f"<p>{write(block.title)}</p>" if block.title else ""
     body = "\n".join(row(cells, "td") for cells in rows)
-    return f'{title}<div style="overflow-x:auto"><table><thead>{row(header, "th")}</thead><tbody>\n{body}\n</tbody></table></div>'
+    markup = f"<table><thead>{row(header, 'th')}</thead><tbody>\n{body}\n</tbody></table>"
+    return f'{title}<div style="overflow-x:auto">{markup}</div>'
 
 
 def _csv(document: Document) -> str:

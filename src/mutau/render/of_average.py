@@ -14,7 +14,9 @@ from mutau.render.document import (
     Number,
     Piece,
     cut_short,
+    in_one_power,
     line,
+    shift,
     table,
 )
 from mutau.render.rounding import Quantity
@@ -52,7 +54,7 @@ def in_unit(heading: str, unit: str | None) -> str:
 
 def settings(options: dict[str, Any]) -> str:
     """The options in force, in brackets."""
-    words = []
+    words: list[str] = []
     for key, setting in options.items():
         if key == "prior":
             words.insert(0, f"{setting} prior")
@@ -68,7 +70,7 @@ def settings(options: dict[str, Any]) -> str:
 
 
 def chi2_line(result: Any, about: str) -> Line:
-    p = [] if result.p_value is None else [", p = ", Number(result.p_value, ".2g")]
+    p: list[Piece] = [] if result.p_value is None else [", p = ", Number(result.p_value, ".2g")]
     if result.p_value == 0:
         p = [", p < 1e-300"]
     freedom = f" for {counted(result.dof, 'degree')} of freedom"
@@ -138,10 +140,10 @@ def entries_table(
         [
             entry.label,
             quantity(entry),
-            Number(None if residuals is None else residuals[place], "+.2g"),
+            shift(None if residuals is None else residuals[place]),
             entry.theta and between(*entry.theta),
-            Number(entry.shift, "+.2g"),
-            Number(entry.weight, ".3f"),
+            shift(entry.shift),
+            Number(entry.weight, "z.3f"),
             {True: "yes", False: "no", None: None}[entry.sets_scale],
         ]
         for place, entry in enumerate(used)
@@ -156,7 +158,7 @@ def entries_table(
         "Sets S",
     ]
     return [
-        table("", header, rows),
+        in_one_power(table("", header, rows), quantity(used[0], unit)),
         *(cut_short(len(rows), len(entries)) if len(rows) == MOST_ROWS else []),
     ]
 
@@ -172,7 +174,7 @@ def entry_records(entries: Sequence[Entry], unit: str | None) -> Iterator[dict[s
 def measurements_document(data: Measurements) -> Document:
     shown = range(min(len(data), MOST_ROWS))
     parts = list(data.components.items())[:8] if len(data.components) > 1 else []
-    rows = [
+    rows: list[list[Piece]] = [
         [
             data.labels[i],
             Number(float(data.values[i]), ""),
@@ -214,7 +216,9 @@ def _budget(result: Result) -> list[Block]:
 
 def result_document(result: Result) -> Document:
     beside = _side_by_side(result)
-    rows = [[name, quantity(other), Number(other.scale_factor, ".2f")] for name, other in beside]
+    rows: list[list[Piece]] = [
+        [name, quantity(other), Number(other.scale_factor, ".2f")] for name, other in beside
+    ]
     correlated = "correlated " * (result.data.correlation is not None)
     what = f"{result.method} average of {counted(result.n, correlated + 'measurement')}"
     blocks = [

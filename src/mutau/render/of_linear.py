@@ -46,7 +46,8 @@ def _correlations(fit: Fit) -> list[Block]:
     if fit.correlation is None:
         return [
             line(
-                "The parameters have no correlations to show: with ν ≤ 3 their variances do not exist."
+                "The parameters have no correlations to show: with ν ≤ 3 their variances do not "
+                "exist."
             )
         ]
     if len(names) > _WIDEST_MATRIX:
@@ -62,7 +63,10 @@ def fit_document(fit: Fit) -> Document:
     rows: list[list[Piece]] = [
         [each.name, quantity(each), Number(each.scale_factor, ".2f")] for each in fit.parameters
     ]
-    headline = f"{fit.method} fit to {counted(fit.n, 'measurement')}{settings(fit.options)}; {percent(fit.level)} intervals"
+    headline = (
+        f"{fit.method} fit to {counted(fit.n, 'measurement')}{settings(fit.options)}; "
+        f"{percent(fit.level)} intervals"
+    )
     blocks = [
         table("", ["Parameter", "Value", "Scale factor"], rows),
         chi2_line(fit, "the plain fit"),
@@ -112,12 +116,14 @@ def pool_document(pool: Pool) -> Document:
     )
     blocks = [
         line(
-            f"{counted(len(pool.parameters), 'coefficient')} pooled from {counted(pool.n, 'measurement')}{settings(pool.options)}"
+            f"{counted(len(pool.parameters), 'coefficient')} pooled from "
+            f"{counted(pool.n, 'measurement')}{settings(pool.options)}"
         ),
         *(
             [
                 line(
-                    "A forecast from the errors alone, for a world in which every coefficient is zero"
+                    "A forecast from the errors alone, for a world in which every coefficient is "
+                    "zero"
                 )
             ]
             if pool.forecast

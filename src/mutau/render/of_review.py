@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mutau.render.document import Document, Number, Piece, cut_short, line, table
+from mutau.render.document import Block, Document, Number, Piece, cut_short, line, table
 from mutau.render.of_average import quantity
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def survey_document(survey: Survey) -> Document:
         ]
         for row in survey.largest_shifts()
     ]
-    blocks = [
+    blocks: list[Block] = [
         table(
             "The others, by cause",
             ["Cause", "Averages"],
@@ -94,7 +94,10 @@ def survey_document(survey: Survey) -> Document:
             }
             yield {key: part for key, part in fields.items() if not isinstance(part, dict)} | nested
 
-    headline = f"The PDG's rule reproduces {summary['reproduced']:,} of {summary['averages']:,} published averages of {survey.edition}"
+    headline = (
+        f"The PDG's rule reproduces {summary['reproduced']:,} of {summary['averages']:,} published "
+        f"averages of {survey.edition}"
+    )
     return Document(
         line(headline), blocks, records, ["--format csv or json lists every quantity.", _CREDIT]
     )
@@ -116,13 +119,15 @@ def hindsight_document(hindsight: Hindsight) -> Document:
     notes = [
         "Held: the later value is inside the method's own 68.3% interval. 1σ, 2σ, 3σ: it is that "
         "close to the prediction, which adds the later error. Width: the median half-width of the "
-        "interval, in errors of the plain mean. Log score: the mean log density of the later value, "
+        "interval, in errors of the plain mean. Log score: the mean log density of the later "
+        "value, "
         "in the same unit; higher is better.",
         hindsight.caveat,
     ]
     return Document(
         line(
-            f"Later values of {hindsight.n} quantities, as foretold by earlier ones ({hindsight.source})"
+            f"Later values of {hindsight.n} quantities, as foretold by earlier ones "
+            f"({hindsight.source})"
         ),
         [table("", ["Method", "Held", "1σ", "2σ", "3σ", "Width", "Log score"], rows)],
         lambda: hindsight.to_dict()["methods"],

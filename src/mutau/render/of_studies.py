@@ -6,7 +6,18 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from mutau.render.document import MOST_ROWS, Block, Document, Number, Piece, cut_short, line, table
+from mutau.render.document import (
+    MOST_ROWS,
+    Block,
+    Document,
+    Number,
+    Piece,
+    cut_short,
+    in_one_power,
+    line,
+    shift,
+    table,
+)
 from mutau.render.of_average import (
     between,
     counted,
@@ -32,7 +43,7 @@ def _skipped(reasons: Mapping[str, str]) -> list[Block]:
 def comparison_document(comparison: Comparison) -> Document:
     data, shifts = comparison.data, comparison.shifts
     rows: list[list[Piece]] = [
-        [name, quantity(result), Number(result.scale_factor, ".2f"), Number(shifts[name], "+.2g")]
+        [name, quantity(result), Number(result.scale_factor, ".2f"), shift(shifts[name])]
         for name, result in comparison.results.items()
     ]
     if published := data.published:
@@ -60,9 +71,16 @@ def comparison_document(comparison: Comparison) -> Document:
 
     return Document(
         line(
-            f"{counted(len(data), 'measurement')} by every method; {percent(comparison.level)} intervals"
+            f"{counted(len(data), 'measurement')} by every method; {percent(comparison.level)} "
+            "intervals"
         ),
-        [table("", header, rows), *_skipped(comparison.not_applicable), *comparison.warnings],
+        [
+            in_one_power(
+                table("", header, rows), quantity(comparison.results["weighted"], data.unit)
+            ),
+            *_skipped(comparison.not_applicable),
+            *comparison.warnings,
+        ],
         records,
         [f"Options: {'; '.join(options)}.", *reading_notes(data)],
     )
@@ -76,8 +94,8 @@ def influence_document(influence: Influence) -> Document:
             None
             if row.value is None or row.low is None or row.high is None
             else between(row.value, row.low, row.high),
-            Number(row.shift, "+.2g"),
-            Number(row.tension, "+.1f"),
+            shift(row.shift),
+            Number(row.tension, "+z.1f"),
             row.reason,
         ]
         for row in influence.leave_one_out[:MOST_ROWS]
@@ -93,20 +111,27 @@ def influence_document(influence: Influence) -> Document:
         [Number(alpha, "g"), *both.get("geometric", blank), *both.get("harmonic", blank)]
         for alpha, both in sorted(scans.items())
     ]
-    scan.append(["τ = 0", *[quantity(result._beside["weighted"]), Number(0.0, ".2f")] * 2])
+    plain: list[Piece] = [quantity(result._beside["weighted"]), Number(0.0, ".2f")]
+    scan.append(["τ = 0", *plain, *plain])
     blocks = [
         line(f"hierarchical average{settings(result.options)}; {percent(result.level)} intervals"),
         *influence.warnings,
-        table(
-            "Without each measurement. Tension is its distance from what the others predict.",
-            ["Without", in_unit("Average", unit), "Shift", "Tension (σ)", "Not computed"],
-            without,
+        in_one_power(
+            table(
+                "Without each measurement. Tension is its distance from what the others predict.",
+                ["Without", in_unit("Average", unit), "Shift", "Tension (σ)", "Not computed"],
+                without,
+            ),
+            quantity(result, unit),
         ),
         *cut_short(len(without), result.n),
-        table(
-            "As α grows. ln B is the log evidence against τ = 0; it needs α > 2.",
-            ["α", "Geometric prior", "ln B", "Harmonic prior", "ln B"],
-            scan,
+        in_one_power(
+            table(
+                "As α grows. ln B is the log evidence against τ = 0; it needs α > 2.",
+                ["α", "Geometric prior", "ln B", "Harmonic prior", "ln B"],
+                scan,
+            ),
+            quantity(result, unit),
         ),
     ]
 
@@ -124,6 +149,10 @@ def influence_document(influence: Influence) -> Document:
     return Document(line(quantity(result, unit)), blocks, records, reading_notes(result.data))
 
 
+def _in_percent(share: float, error: float) -> Piece:
+    return Quantity(100 * share, 100 * error, 100 * error) if error else Number(100 * share)
+
+
 def simulation_document(simulation: Simulation) -> Document:
     unit = simulation.data.unit
     tables = [
@@ -133,9 +162,7 @@ def simulation_document(simulation: Simulation) -> Document:
             [
                 [
                     score.method,
-                    Quantity(100 * score.coverage, *[100 * score.coverage_error] * 2)
-                    if score.coverage_error
-                    else Number(100 * score.coverage),
+                    _in_percent(score.coverage, score.coverage_error),
                     Number(score.width, "#.3g"),
                     Number(score.rms_error, "#.3g"),
                 ]
@@ -145,7 +172,10 @@ def simulation_document(simulation: Simulation) -> Document:
         )
         for scenario, description in simulation.scenarios.items()
     ]
-    headline = f"How often the {percent(simulation.level)} interval holds the truth, in {counted(simulation.trials, 'trial')} (seed {simulation.seed})"
+    headline = (
+        f"How often the {percent(simulation.level)} interval holds the truth, in "
+        f"{counted(simulation.trials, 'trial')} (seed {simulation.seed})"
+    )
     return Document(
         line(headline),
         [*tables, *_skipped(simulation.not_applicable), *simulation.warnings],
@@ -168,7 +198,10 @@ def averages_document(averages: Averages) -> Document:
         for row in islice(averages._rows(), MOST_ROWS)
     ]
     read = [data for data in averages._quantities.read if not isinstance(data, Exception)]
-    headline = f"{len(averages):,} {averages.method} averages{settings(averages.options)}; {percent(averages.level)} intervals"
+    headline = (
+        f"{len(averages):,} {averages.method} averages{settings(averages.options)}; "
+        f"{percent(averages.level)} intervals"
+    )
     blocks = [
         table("", ["Quantity", "N", "Average", "Unit", "Scale factor"], rows),
         *cut_short(len(rows), len(averages)),

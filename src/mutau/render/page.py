@@ -14,7 +14,10 @@ from mutau.render.formats import written
 from mutau.render.of_average import counted, percent, quantity, settings
 from mutau.version import __version__
 
-CITATION = "J. Erler and R. Ferro-Hernández, Eur. Phys. J. C 80, 541 (2020), doi:10.1140/epjc/s10052-020-8115-3"
+CITATION = (
+    "J. Erler and R. Ferro-Hernández, Eur. Phys. J. C 80, 541 (2020), "
+    "doi:10.1140/epjc/s10052-020-8115-3"
+)
 _MODEL = (
     f"the Bayesian hierarchical model of {CITATION}, in which unknown offsets are drawn from a "
     "normal distribution whose width τ is integrated out"
@@ -22,13 +25,29 @@ _MODEL = (
 _METHODS = {
     "hierarchical": _MODEL,
     "weighted": "weighted least squares",
-    "pdg": "the Particle Data Group's weighted least squares with a scale factor (Review of Particle Physics, Introduction)",
-    "sceptical": "the sceptical combination of G. D'Agostini, arXiv:hep-ex/9910036, with δ = 1.3 and λ = 0.6",
-    "gamma-variance": "the gamma variance model of G. Cowan, Eur. Phys. J. C 79, 133 (2019), with a profile-likelihood interval",
-    "conservative": "the conservative formulation of D. S. Sivia and J. Skilling, Data Analysis (2006)",
+    "pdg": (
+        "the Particle Data Group's weighted least squares with a scale factor (Review of Particle "
+        "Physics, Introduction)"
+    ),
+    "sceptical": (
+        "the sceptical combination of G. D'Agostini, arXiv:hep-ex/9910036, with δ = 1.3 and λ = 0.6"
+    ),
+    "gamma-variance": (
+        "the gamma variance model of G. Cowan, Eur. Phys. J. C 79, 133 (2019), with a "
+        "profile-likelihood interval"
+    ),
+    "conservative": (
+        "the conservative formulation of D. S. Sivia and J. Skilling, Data Analysis (2006)"
+    ),
     "conservative-jeffreys": "the method of M. Trassinelli and M. Maxton, arXiv:2406.08293",
-    "dersimonian-laird": "a random-effects model with the estimate of τ of R. DerSimonian and N. Laird, Control. Clin. Trials 7, 177 (1986)",
-    "paule-mandel": "a random-effects model with the estimate of τ of R. C. Paule and J. Mandel, J. Res. NBS 87, 377 (1982)",
+    "dersimonian-laird": (
+        "a random-effects model with the estimate of τ of R. DerSimonian and N. Laird, Control. "
+        "Clin. Trials 7, 177 (1986)"
+    ),
+    "paule-mandel": (
+        "a random-effects model with the estimate of τ of R. C. Paule and J. Mandel, J. Res. NBS "
+        "87, 377 (1982)"
+    ),
     "reml": "a random-effects model with τ estimated by restricted maximum likelihood",
 }
 _ESTIMATES = {
@@ -44,7 +63,8 @@ def methods_paragraph(subject: Any, digits: str) -> str:
         return f"We compared averaging methods with mutau {__version__}, among them {_MODEL}."
     correlated = "" if result.data.correlation is None else ", with their correlations,"
     sentences = [
-        f"We analysed {counted(result.n, 'measurement')}{correlated} with mutau {__version__}{settings(result.options)}, "
+        f"We analysed {counted(result.n, 'measurement')}{correlated} with mutau "
+        f"{__version__}{settings(result.options)}, "
         f"using {_METHODS[result.method]}.",
         _ESTIMATES[result.estimate].format(percent(result.level)),
     ]

@@ -44,8 +44,12 @@ def _measurements(result: Result, ax: Axes) -> None:
     data, pdg, (left, right) = result.data, result._beside["pdg"], _view(result)
     canvas.band(ax, result, f"{result.method}, {percent(result.level)}")
     if pdg is not result:
-        for end, label in ((pdg.low, "PDG"), (pdg.high, None)):
-            ax.axvline(end, color=VERMILION, linestyle="--", linewidth=1.1, label=label)
+        hatched: dict[str, Any] = {
+            "facecolor": "none",
+            "edgecolor": (VERMILION, 0.7),
+            "hatch": "///",
+        }
+        ax.axvspan(pdg.low, pdg.high, linewidth=0.8, label="PDG", zorder=0.9, **hatched)
     rows, groups = np.arange(1, len(data) + 1), _groups(result)
     thetas = (
         [entry.theta for entry in result.measurements if entry.theta]
@@ -184,7 +188,7 @@ TAU = Drawing(draw_tau, "The posterior of τ, the typical size of the unknown of
 
 
 def figures_of(result: Result) -> dict[str, Drawing]:
-    caption = "The measurements, with the average as a band and the PDG's interval dashed."
+    caption = "The measurements, with the average as a band and the PDG's hatched."
     drawings = {"measurements": Drawing(_measurements, caption, lambda result: result.n + 2)}
     if result.posterior:
         drawings["posterior"] = Drawing(

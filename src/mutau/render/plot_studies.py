@@ -43,7 +43,7 @@ def _leave_one_out(influence: Influence, ax: Axes) -> None:
     canvas.label_rows(ax, [row.label for row in rows], "Number of the measurement left out")
     if len(rows) <= canvas.MOST_LABELS:
         for place, row in enumerate(rows, 1):
-            text = "" if row.tension is None else f"{row.tension:+.1f}σ".replace("-", "−")
+            text = "" if row.tension is None else f"{row.tension:+z.1f}σ".replace("-", "−")
             ax.annotate(
                 text,
                 (1.01, place),

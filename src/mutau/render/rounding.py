@@ -15,6 +15,7 @@ class Quantity(NamedTuple):
     plus: float
     minus: float
     unit: str | None = None
+    power: int | None = None  # a power of ten that a heading states, so is not written here
 
 
 def _decimal(number: float) -> Decimal:
@@ -37,6 +38,17 @@ def _last_place(error: Decimal, rounding: str) -> tuple[int, Decimal]:
     return shown.adjusted() - 1, shown
 
 
+def _power(size: Decimal, place: int) -> int:
+    lead = size.adjusted()
+    return lead if lead < -3 or (lead > 5 and place > 0) else 0
+
+
+def common_power(quantity: Quantity) -> int:
+    """The power of ten that this quantity would be written with."""
+    error = _decimal(min(quantity.plus, quantity.minus))
+    return _power(max(abs(_decimal(quantity.value)), error), error.adjusted() - 1)
+
+
 def written(quantity: Quantity, rounding: str = "two-digits", latex: bool = False) -> str:
     """The smaller error sets the digits. The text parses back with `mutau.parse`."""
     # Errors that differ only by rounding noise must not fall on different sides of a digit.
@@ -45,10 +57,10 @@ def written(quantity: Quantity, rounding: str = "two-digits", latex: bool = Fals
     place, shown = _last_place(smaller, rounding)
     plus, minus = (shown if error == smaller else error for error in (plus, minus))
     numbers = [_rounded(number, place) for number in (value, plus, minus)]
-    lead = max(map(abs, numbers)).adjusted()
-    power = lead if lead < -3 or (lead > 5 and place > 0) else 0
+    power = _power(max(map(abs, numbers)), place) if quantity.power is None else quantity.power
     centre, up, down = (f"{(number or abs(number)).scaleb(-power, _EXACT):f}" for number in numbers)
     unit = quantity.unit or ""
+    power = 0 if quantity.power else power
     bracketed = bool(power) or unit == "%" or unit[:1].isdigit()
     unit = f"× {unit}" if unit[:2] in ("10", "1e", "1E") else unit
     if latex:

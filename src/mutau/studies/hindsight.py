@@ -1,7 +1,7 @@
 """How well each method's average foretold a later, better measurement."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import log
 from typing import Any, NamedTuple
@@ -84,16 +84,19 @@ class Hindsight(Drawn):
 
 
 @quiet
-def hindsight(source: str | os.PathLike[str] | None = None) -> Hindsight:
+def hindsight(
+    source: str | os.PathLike[str] | None = None, only: Sequence[str] | None = None
+) -> Hindsight:
     """Predict the newest, much better measurement of PDG quantities from the earlier ones.
 
     With `source`, a JSON file of old measurements and modern values, predict those instead.
+    `only` narrows the Review to some identifiers.
 
-    >>> hindsight().n  # doctest: +SKIP
-    200
+    >>> hindsight(only=["S017T"]).records[0].held
+    0.0
     """
     if source is None:
-        name, cases = f"PDG {review.edition()}", list(_review_cases())
+        name, cases = f"PDG {review.edition()}", list(_review_cases(only))
         caveat = (
             "Selection bias flatters every method here: the PDG drops old results that turned "
             "out wrong, so the earlier measurements are the survivors."
@@ -101,6 +104,8 @@ def hindsight(source: str | os.PathLike[str] | None = None) -> Hindsight:
     else:
         name, cases = os.fspath(source), _file_cases(os.fspath(source))
         caveat = "The modern values are taken as the truth, to within their errors."
+    if not cases or (source is not None and only):
+        raise MutauError("only must name quantities of the Review with a much better newest result")
     scores = np.array([_scores(case) for case in tracked(cases, len(cases), "Predicting")])
     records = (
         Record(
@@ -136,16 +141,16 @@ def _scores(case: _Case) -> list[tuple[float, float, float, float]]:
     return [scored(result) for result in results]
 
 
-def _review_cases() -> Iterator[_Case]:
-    for _, data in averaged_quantities():
+def _review_cases(only: Sequence[str] | None) -> Iterator[_Case]:
+    for _, data in averaged_quantities(only):
         years = np.array([int(year or 0) for year in data.column("year")])
         older = years < years.max()
         if older.sum() < 2:
             continue
         newest = np.where(older, np.inf, data.mean_errors).argmin()
         earlier = Measurements(data.values[older], data.error_plus[older], data.error_minus[older])
-        average = variant("pdg", earlier)
-        if data.mean_errors[newest] < (average.high - average.low) / 4:
+        average = variant("weighted", earlier)
+        if data.mean_errors[newest] < average.error_plus / 2:
             yield _Case(earlier, float(data.values[newest]), float(data.mean_errors[newest]), False)
 
 

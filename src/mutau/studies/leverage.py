@@ -131,7 +131,7 @@ def _without(whole: Hierarchical, index: int) -> Without:
     value = data.values[index]
     error = error_towards(rest.value - value, data.error_plus[index], data.error_minus[index])
     correlations = None if data.correlation is None else np.delete(data.correlation[index], index)
-    prediction = rest.predict_related(float(error), correlations, groups and groups[index])
+    prediction = rest.predict_related(float(error), correlations, groups[index] if groups else None)
     low, high = rest.value - rest.error_minus, rest.value + rest.error_plus
     tension = float(np.clip(normal_score(prediction, value), -LARGEST_TENSION, LARGEST_TENSION))
     return Without(data.labels[index], rest.value, low, high, rest.value - whole.value, tension)

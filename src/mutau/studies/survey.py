@@ -1,7 +1,8 @@
 """Every average in the Review of Particle Physics, done again."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from mutau import methods
 from mutau.display import Drawn
-from mutau.errors import MutauError
+from mutau.errors import MutauError, listed
 from mutau.measurements import Measurements, Published
 from mutau.methods.hierarchical import DILUTION
 from mutau.methods.solution import Solution
@@ -17,6 +18,7 @@ from mutau.model.arrays import quiet
 from mutau.model.density import ONE_SIGMA
 from mutau.progress import tracked
 from mutau.readers import review
+from mutau.readers.options import several
 from mutau.readers.plan import Needs
 from mutau.readers.rows import Assembler
 
@@ -113,13 +115,24 @@ class Survey(Drawn):
         return SURVEY
 
 
-def averaged_quantities() -> Iterator[tuple[str, Measurements]]:
+def averaged_quantities(only: Sequence[str] | None) -> list[tuple[str, Measurements]]:
+    keys = [key.removeprefix("pdg:") for key in several(only)]
+    found = [pair for key in keys for pair in _averaged(key)] if keys else list(_averaged(None))
+    if missing := set(keys) - {key for key, _ in found}:
+        raise MutauError(
+            f"the Review has no average of two or more measurements for {listed(sorted(missing))}; "
+            "find identifiers with mutau pdg search"
+        )
+    return found
+
+
+def _averaged(identifier: str | None) -> Iterator[tuple[str, Measurements]]:
     """Those with a published average and at least two measurements that we can read."""
-    for key, table in review.review_tables().items():
+    for key, table in review.review_tables(identifier).items():
         wanted = [
             index for index in range(len(table.rows)) if table.excluded.get(index) != review.UNUSED
         ]
-        if len(wanted) >= 2:
+        if len(wanted) >= 2 and table.published:
             try:
                 data = Assembler(table, {}, Needs()).measurements(wanted)
             except MutauError:
@@ -129,14 +142,18 @@ def averaged_quantities() -> Iterator[tuple[str, Measurements]]:
 
 
 @quiet
-def survey() -> Survey:
+def survey(only: Sequence[str] | None = None) -> Survey:
     """Redo every PDG average of two or more measurements, by the PDG's rule and by both priors.
 
-    >>> survey().summary["reproduced"]  # doctest: +SKIP
-    2362
+    `only` narrows it to some identifiers.
+
+    >>> from mutau import pdg
+    >>> neutron = pdg.survey(only=["S017T"]).quantities[0]
+    >>> neutron.cause, round(neutron.shift("geometric"), 1)
+    (None, 1.7)
     """
     names = {quantity.id: quantity.description for quantity in review.quantities()}
-    found = list(averaged_quantities())
+    found = averaged_quantities(only)
     rows = (
         _surveyed(key, names[key], data) for key, data in tracked(found, len(found), "Surveying")
     )
@@ -153,7 +170,7 @@ def _surveyed(key: str, description: str, data: Measurements) -> Surveyed:
     assert source is not None
     published, pdg = Average(*source[1:4], source.scale_factor or 1.0), _average(data, "pdg")
     ours = (_average(data, "hierarchical", prior=prior) for prior in ("geometric", "harmonic"))
-    cause = None if reproduces(pdg, published) else _cause(key, data, pdg, published)
+    cause = None if reproduces(pdg, published) else _cause(key, data, published)
     return Surveyed(
         key, description, data.unit, len(data), published, pdg, next(ours), next(ours), cause
     )
@@ -169,5 +186,14 @@ def reproduces(ours: Average, published: Average) -> bool:
     )
 
 
-def _cause(key: str, data: Measurements, ours: Average, published: Average) -> str:
-    return "none found"
+def _cause(key: str, data: Measurements, published: Average) -> str:
+    """The first sign in the database of a departure from the plain rule. It is no proof."""
+    remarks = review.remarks(key)
+    signs = {
+        "a measurement in use has no value and error": bool(data.left_out),
+        "reproduced without the cutoff": reproduces(_average(data, "pdg", cutoff=False), published),
+        "results are rescaled to a shared PDG value": re.search("our best|rescale", remarks, re.I),
+        "the listing mentions correlated errors": re.search("correlat|common s", remarks, re.I),
+        "a result has a third error, often a shared one": "error3" in data.components,
+    }
+    return next((cause for cause, seen in signs.items() if seen), "no cause shown")
