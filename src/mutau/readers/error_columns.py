@@ -126,7 +126,9 @@ def _named(columns: Sequence[Column], value: Column | None) -> list[ErrorSource]
     named = [
         c for c in columns if c.role is Role.ERROR and c is not value and not belongs_elsewhere(c)
     ]
-    named = [c for c in named if c.has_numbers or not c.filled] or named
+    # A column such as "error type" holds words; one that is merely unreadable must be refused.
+    known = _GENERIC | names.COMPONENTS
+    named = [c for c in named if not c.every(r"\D+") or set(c.meaning.words) <= known]
     for before, column in pairwise(columns):
         marked = before.every("±") or column.every("±.+")
         if column.role is Role.OTHER and column is not value and (marked or _joins(column, named)):

@@ -64,6 +64,8 @@ def decoded(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     text = re.sub(
         "\r+\n|[\r\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b\x1a]", "", text)
     ).rstrip("\0")
+    if "```" in text:  # pasted with the fence of a Markdown code block
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if "\0" in text or text.startswith("%PDF"):
         raise MutauError("this is not a text file or an .xlsx workbook; save the table as CSV")
     return text, notes

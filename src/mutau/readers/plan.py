@@ -81,9 +81,7 @@ def plan_for(table: Table, options: ReadOptions, needs: Needs) -> Plan:
         kept = [column for column in free if column.index not in table.value_columns]
         return Plan(value, errors, label or columns[0], None, None, kept, [])
     unit = _first(free, Role.UNIT)
-    switch = _first(
-        [c for c in free if c.filled or c.role is Role.EXCLUDE], Role.INCLUDE, Role.EXCLUDE
-    )
+    switch = _first(free, Role.INCLUDE, Role.EXCLUDE)
     label = label or _label([column for column in free if column not in (unit, switch)], reserved)
     return Plan(value, errors, label, unit, switch, free, _unused(free, errors))
 

@@ -68,7 +68,8 @@ def tree_table(tree: Any, form: str) -> Table:
 
 def _shapeless() -> MutauError:
     return MutauError(
-        'no table was found; give a list of rows such as {"label": "A", "value": 10.2, "error": 0.3}'
+        "no table was found; give a list of rows such as "
+        '{"label": "A", "value": 10.2, "error": 0.3}'
     )
 
 

@@ -20,7 +20,7 @@ from mutau.readers.table import Table, filled_width
 from mutau.readers.typography import plain
 from mutau.readers.units import comparable
 
-_SUMMARY = re.compile(r"(?i)(?:(?:weighted|world|pdg|our) )?(?:average|mean|total|combin\w+)\W*")
+_SUMMARY = re.compile(r"(?i)(?:(?:weighted|world|pdg|our) )?(?:average|mean|combin\w+)\W*")
 _MOST_COMPONENT_CELLS = 50_000_000
 
 
@@ -59,6 +59,8 @@ class Assembler:
                     "that holds the separator in quotes, or complete the header",
                     None,
                 )
+            if not reason and self._labels[index].casefold() in ("total", "sum"):
+                raise BrokenCell("this looks like a sum of the others; remove or rename it", None)
             reason = reason or self._own_reason(cells)
             row = self._read_row(cells)
         except BrokenCell as broken:

@@ -113,7 +113,8 @@ def known_names(row: Sequence[str]) -> int:
     """How many cells name a value or an error, in a row that holds no numbers."""
     if any(kind(cell) >= Kind.NUMBER for cell in row[:100]):
         return 0
-    return sum(meaning(cell).role in (Role.VALUE, Role.ERROR, Role.END) for cell in row[:100])
+    roles = (meaning(cell).role for cell in row[:100] if cell != "-")
+    return sum(role in (Role.VALUE, Role.ERROR, Role.END) for role in roles)
 
 
 def with_header(grid: Grid) -> Table:
@@ -135,7 +136,9 @@ def with_header(grid: Grid) -> Table:
     if at is not None:
         table.header = rows[at][: max(filled_width(rows[at]), 1)]
         if start < len(rows) and _holds_units(rows[start], table.header):
-            units = [cell.strip("()[] ") for cell in rows[start]] + [""] * len(table.header)
+            units = [cell.strip("()[] ").removeprefix("-") for cell in rows[start]] + [""] * len(
+                table.header
+            )
             table.header = [
                 f"{a} ({b})" if b else a for a, b in zip(table.header, units, strict=False)
             ]
@@ -182,9 +185,9 @@ def _after_titles(rows: Sequence[list[str]]) -> int:
 
 
 def _holds_units(row: list[str], header: list[str]) -> bool:
-    cells = [cell for cell in row if cell]
+    cells = [cell for cell in row if cell not in ("", "-")]
     bracketed = all(cell[0] in "([" and cell[-1] in ")]" and not is_data([cell]) for cell in cells)
-    unlabelled = not row[0] or meaning(header[0]).role in (Role.VALUE, Role.ERROR)
+    unlabelled = row[0] in ("", "-") or meaning(header[0]).role in (Role.VALUE, Role.ERROR)
     return bracketed or (unlabelled and all(is_familiar_unit(cell) for cell in cells))
 
 
