@@ -1,7 +1,7 @@
 """Direct integration of the model with dense matrices. It shares no code with mutau."""
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 LEVEL = 0.6826894921370859
 
@@ -134,5 +134,3 @@ def two_piece(values, plus, minus, alpha=6):
     return x, (np.cumsum(densities, axis=1) - densities / 2) / densities.sum(axis=1)[:, None]
 
 
-def z_score(probability):
-    return stats.norm.ppf(probability)

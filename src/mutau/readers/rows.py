@@ -25,7 +25,7 @@ _MOST_COMPONENT_CELLS = 50_000_000
 
 
 class Assembler:
-    """Settles what holds for the whole table once, then builds measurements from any of its rows."""
+    """Settles once what holds for a whole table, then builds measurements from any of its rows."""
 
     def __init__(self, table: Table, options: ReadOptions, needs: Needs) -> None:
         if not table.rows:

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench paper
+
+demo: .venv/installed
+	@$(BIN)/mutau average example:neutron-lifetime
+
+test: .venv/installed-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: .venv/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# An ordinary installation has its bytecode ready, so the timed one must too.
+bench: .venv/installed-bench
+	@$(BIN)/python -m compileall -q src
+	@$(BIN)/python scripts/bench.py
+
+paper: .venv/installed
+	@$(BIN)/python scripts/paper.py docs/figures
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-%: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,267 @@
+import io
+import json
+import zipfile
+
+import gvar
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import uncertainties
+from support import DATA, INPUTS, codes, command, command_json, triples
+
+import mutau
+from mutau.readers import files
+
+EXPECTED = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))
+ABC = [[10.2, 0.3, 0.3], [9.7, 0.5, 0.5]]
+
+
+def assert_read(data, expected=ABC):
+    np.testing.assert_allclose(triples(data), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_sample_files(name):
+    expected, flags = EXPECTED[name], EXPECTED[name].get("flags", "").split()
+    if "refused_naming" in expected:
+        message = command("average", INPUTS / name, status=1).stderr
+        assert all(word in message for word in [name, *expected["refused_naming"]])
+        return
+    rows = command_json("average", INPUTS / name, *flags)["measurements"]
+    used = [[row["value"], row["error_plus"], row["error_minus"]] for row in rows if row["used"]]
+    np.testing.assert_allclose(used, expected["used_value_plus_minus"], rtol=1e-12)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(("separator", "mark"), [",.", ";,", ";.", "\t,", " .", " ,", "|."])
+def test_however_it_was_saved(write, separator, mark, encoding, ending):
+    lines = ["Half-lives of 2026", "", "# checked", "LAB~Value~Unc", "Köln~10!2~0!3", "", "B~9!7~0!5"]
+    text = ending.join(lines).replace("~", separator).replace("!", mark)
+    data = mutau.read(write(text, encoding=encoding))
+    assert_read(data)
+    assert data.labels == ("Köln", "B")
+
+
+READABLE = [
+    "value,sigma\n10.2,0.3\n9.7,0.5",
+    ",year,mass,mass_err\n0,1999,10.2,0.3\n1,2001,9.7,0.5",
+    "study,n,mean,sd,se\nA,100,10.2,3,0.3\nB,4,9.7,1,0.5",
+    "lab,x,u,k,U\nA,10.2,0.3,2,0.6\nB,9.7,0.5,2,1.0",
+    "lab,x,U (k=2)\nA,10.2,0.6\nB,9.7,1.0",
+    "x,y,dx,dy\n1,10.2,5,0.3\n2,9.7,5,0.5",
+    "value,error,stat,syst\n10.2,0.3,0.18,0.24\n9.7,0.5,0.3,0.4",
+    "value,stat,theory\n10.2,0.18,0.24\n9.7,0.3,0.4",
+    "value,stat,syst_a,syst_b,syst_total\n10.2,0.18,0.24,0,0.24\n9.7,0.3,0.24,0.32,0.4",
+    "name,result,syst\nA,10.2 ± 0.18,0.24\nB,9.7(3),0.4",
+    "name,value,,\nA,10.2,±,0.3\nB,9.7,±,0.5",
+    "name,value,error\n,(s),(s)\nA,10.2,0.3\nB,9.7,0.5",
+    "name,value,error\n-,-,-\nA,10.2,0.3\nB,9.7,0.5",
+    "```csv\nvalue,error\n10.2,0.3\n9.7,0.5\n```",
+    'sep=;\n"value";"error"\n"10,2";"0,3"\n"9,7";"0,5"',
+    '"value" "error"\n"1" 10.2 0.3\n"2" 9.7 0.5',
+    "# year value error\n1999 10.2 0.3\n2001 9.7 0.5",
+    "label value error\nSmith 2005 10.2 0.3\nvan der Berg 9.7 0.5",
+    "Smith et al. 2005 10.2 0.3\nJones 2007 9.7 0.5",
+    "Smith 2005 10.2 ± 0.3\nRun #3 9.7(5)",
+    "A: 10,2 ± 0,3\nB: 9,7(5)",
+    "10,2 0,3\n9,7 0,5",
+    "lab result technique\nA 10.2(3) beam\nB 9.7 ± 0.5 bottle",
+    '[{"label": "A", "value": 10.2, "error": 0.3}, {"label": "B", "value": "9.7", "error": 0.5}]',
+    '{"values": [10.2, 9.7], "errors": [0.3, 0.5], "unit": "s"}',
+    '{"A": "10.2(3)", "B": "9.7(5)"}',
+    '["10.2(3)", "9.7(5)"]',
+    "[[10.2, 0.3], [9.7, 0.5]]",
+    r"\begin{tabular}{l r r}Lab & $x$ & $u$\\ \hline A & \num{10.2} & 0.3\\[2pt] B & 9.7 & 0.5\end{tabular}",
+    "Notes.\n\n| x | u |\n|---|---|\n| **10.2** | 0.3 |\n| 9.7 | 0.5 |\n\nMore notes.",
+]
+
+
+@pytest.mark.parametrize("text", READABLE)
+def test_forms_that_people_keep(write, text):
+    assert_read(mutau.read(write(text, "data.txt")))
+
+
+@pytest.mark.parametrize(
+    ("text", "flag", "remedy"),
+    [
+        ("x,U\n10.2,0.6\n9.7,1", "--coverage", {"coverage": 2}),
+        ("x,u,k\n10.2,0.6,2\n9.7,1,2", "--coverage 'k'", {"coverage": "k"}),
+        ("value,mean,sd\n10.2,1,0.3\n9.7,2,0.5", "--value", {"value": "value"}),
+        ("value,error,sigma\n10.2,0.3,1\n9.7,0.5,1", "--error", {"error": "error"}),
+        ("value,error,syst\n10.2,0.18,0.24\n9.7,0.3,0.4", "--error", {"error": ["error", "syst"]}),
+        ("1 10.2 0.3\n2 9.7 0.5", "--value 2", {"value": 2, "error": 3}),
+        ("value;error\n10,200;0.3\n9,700;0.5", "--decimal", None),
+        ("10,2(3)\n9,7(5)", "--separator", {"separator": "none"}),
+        ("A: 10.2 3\nB: 9.7 +5-5", "--notation", {"notation": "ensdf"}),
+        ("value,low,high\n10.2,9.9,10.5\n9.7,9.2,10.2", "--interval-level", {"interval_level": 0.6826894921370859}),
+        ("10.2 ± 0.3 %\n9.7 ± 0.5 %", "--percent", {"percent": "unit"}),
+        ("a,value,error\nA,10.2,0.3\nB,9.7,0.5\nC,1,2,3", "--skip-invalid", {"skip_invalid": True}),
+        ("a,value,error\nA,10.2,0.3\nB,9.7,0.5\nTotal,19.9,0.8", "sum of", {"exclude": "Total"}),
+        ("year,error\n1999,0.3\n2001,0.5", "--value", None),
+        ("value (GeV),error (MeV)\n10.2,300", "GeV.*MeV|MeV.*GeV", None),
+        ("value,stat,syst\n10.2,0.3,(2)\n9.7,0.5,(3)", "syst", None),
+        ("a,value,error,use\nA,10.2,0.3,maybe", "neither yes nor no", None),
+        ('a,value,error\n"A,10.2,0.3\nB,9.7,0.5', "quotation mark", None),
+        ('[{"value": 1, "value": 2, "error": 1}]', "twice", None),
+        ("A: 10.2 +-\nB: 9.7(5)", r"line 1 \(A\)", None),
+        ("nan ± 1\n9.7(5)", "line 1", None),
+    ],
+)
+def test_a_doubtful_file_is_refused_and_the_remedy_works(write, text, flag, remedy):
+    with pytest.raises(mutau.MutauError, match=flag):
+        mutau.read(write(text))
+    if remedy:
+        assert_read(mutau.read(write(text), **remedy))
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("10.2 3\n9.7 5", "integer-errors"),
+        ("x,u,df\n1,1,4", "unused-column"),
+        ("mean,sd,n\n1,1,4", "unused-column"),
+        ("a,x,u\nA,1,1\nWorld average,1,1", "summary-row"),
+        ("a,x,u\nA,1,1\nA,1,1", "repeated-row"),
+        ("1 ± 1 s\n2 ± 1", "missing-unit"),
+        ("x,stat,syst,total\n1,3,4,1", "total-below-parts"),
+        ("a,x,u\nA,1,1\nB,<3,", "limit-not-used"),
+        ("T,20,1\nx,u\n1,1", "unread-rows"),
+    ],
+)
+def test_warnings(write, text, code):
+    assert codes(mutau.read(write(text))) == [code]
+
+
+def test_relative_errors(write):
+    for text in ("value,error\n250,4%", "value,u (%)\n250,4", "value,rel. unc. (ppm)\n250,40000"):
+        assert_read(mutau.read(write(text)), [[250, 10, 10]])
+    assert_read(mutau.read(write("value (%),error (%)\n250,4")), [[250, 4, 4]])
+
+
+def test_choosing_rows_is_reported():
+    flags = "--where", "technique=bottle", "--exclude", "Ezhov 2018"
+    text = " ".join(command("average", "example:neutron-lifetime", *flags).stdout.split())
+    assert "6 of 10 rows used" in text
+    assert "(excluded on request): Ezhov 2018" in text
+    assert "(technique is not bottle): Spivak 1988, Byrne 1996, Yue 2013" in text
+    for typo in ({"exclude": "Ezov"}, {"where": "technique=botle"}, {"where": "tech=beam"}):
+        with pytest.raises(mutau.MutauError, match=r"Ezhov|bottle|technique"):
+            mutau.read("example:neutron-lifetime", **typo)
+
+
+def test_sheets_and_cells_of_a_workbook(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
+    book.active.append(["Only notes here"])
+    for title, error in (("first", 0.04), ("second", "=B1")):
+        sheet = book.create_sheet(title)
+        sheet.append(["value", "error"])
+        sheet.append([250, error])
+        sheet["B2"].number_format = "0%"
+    book.save(path)
+    assert_read(mutau.read(path), [[250, 10, 10]])
+    with pytest.raises(mutau.MutauError, match="never calculated"):
+        mutau.read(path, sheet="second")
+    book["second"]["B2"] = 1
+    book.save(path)
+    with pytest.raises(mutau.MutauError, match="--sheet: first, second"):
+        mutau.read(path)
+
+
+def test_hepdata_signs_decide_the_correlation(write):
+    points = [
+        {"value": 1, "errors": [{"symerror": 4}, {"symerror": 3, "label": "sys"}]},
+        {"value": 2, "errors": [{"symerror": 4}, {"symerror": -3, "label": "sys"}]},
+        {"value": 3, "errors": [{"symerror": 4}, {"asymerror": {"plus": "", "minus": -3}}]},
+    ]
+    table = {"independent_variables": [], "dependent_variables": [{"header": {"name": "x"}, "values": points}]}
+    data = mutau.read(write(json.dumps(table), "table.json"), correlated="sys")
+    assert_read(data, [[1, 5, 5], [2, 5, 5], [3, 4, 5]])
+    assert data.correlation[0, 1] == pytest.approx(-9 / 25)
+
+
+@pytest.mark.parametrize("form", ["json", "csv"])
+def test_our_own_output_reads_back(write, form):
+    flags = ["--exclude", "Yue 2013", *["--correlated", "syst=0.5"] * (form == "json")]
+    first = command("average", "example:neutron-lifetime", *flags, "--format", form).stdout
+    again = command_json("average", write(first, f"out.{form}"))
+    before = command_json("average", "example:neutron-lifetime", *flags)
+    for key in ("value", "low", "high", "unit", "n"):
+        assert again[key] == pytest.approx(before[key], rel=1e-12)
+
+
+def test_stored_output_of_format_version_1_still_opens():
+    data = mutau.read(DATA / "stored/version-1.json")
+    assert_read(data, [[100, 1.3, 1.3], [101, 0.5, 0.5]])
+    assert (data.labels, data.unit, data.left_out[0].label) == (("A", "B"), "MeV", "C")
+    assert data.correlation[0, 1] == pytest.approx(1.2 * 0.4 / (1.3 * 0.5))
+    assert data.components["syst"].plus.tolist() == [1.2, 0.4]
+    assert data.columns["technique"] == ("beam", "bottle")
+
+
+def test_python_objects():
+    frame = pd.DataFrame({"value": [10.2, 9.7], "error": [0.3, 0.5]}, index=["A", "B"])
+    for source in (
+        frame,
+        ["10.2(3)", "9.7 ± 0.5"],
+        pd.Series(["10.2(3)", "9.7(5)"]),
+        [(10.2, 0.3), (9.7, 0.5)],
+        np.array([[10.2, 0.3], [9.7, 0.5]]),
+        frame.to_records(),
+        [mutau.parse("10.2(3)"), mutau.parse("9.7(5)")],
+        gvar.gvar([10.2, 9.7], [0.3, 0.5]),
+        [uncertainties.ufloat(10.2, 0.3), uncertainties.ufloat(9.7, 0.5)],
+    ):
+        assert_read(mutau.read(source))
+    assert mutau.read(frame).labels == mutau.average(frame.value, frame.error).data.labels == ("A", "B")
+    with pytest.raises(mutau.MutauError, match="indices"):
+        mutau.average(frame.value, frame.error[::-1])
+
+
+def test_masked_entries_are_listed():
+    result = mutau.average(np.ma.masked_invalid([10.2, np.nan, 9.7]), [0.3, 0, 0.5])
+    assert_read(result.data)
+    assert [(entry.label, entry.reason) for entry in result.measurements][1] == ("2", "masked")
+
+
+@pytest.mark.parametrize("number", [gvar.gvar, uncertainties.ufloat])
+def test_numbers_that_carry_correlations(number):
+    shared = number(0, 1)
+    result = mutau.average([number(100, 0.3) + shared, number(101, 0.3) + shared], method="weighted")
+    assert (result.value, result.sd, result.chi2) == pytest.approx((100.5, 1.045**0.5, 50 / 9))
+
+
+def laughs():
+    levels = (f"l{i}: &l{i} [{', '.join([f'*l{i - 1}'] * 9)}]" for i in range(1, 12))
+    return "l0: &l0 [x]\n" + "\n".join(levels)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("1 1\n" * 1_100_000, "rows.txt"),
+        ("a,x,u\n" + "a" * 20_000 + ",1,1", "cell.csv"),
+        ("a,x,u\n" + "a" * 200_000 + ",1,1", "field.csv"),
+        ("[" * 40 + "]" * 40, "deep.json"),
+        ("[" * 100_000, "deeper.json"),
+        ("[" * 100_000, "deep.yaml"),
+        (laughs(), "aliases.yaml"),
+    ],
+    ids=lambda part: part[:12],
+)
+def test_limits(write, text, name):
+    with pytest.raises(mutau.MutauError, match="limit"):
+        mutau.read(write(text, name))
+
+
+def test_size_limits(tmp_path):
+    with (tmp_path / "sparse.csv").open("wb") as file:
+        file.truncate(files.LARGEST_FILE + 1)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.write(tmp_path / "sparse.csv", "xl/sharedStrings.xml")
+    (tmp_path / "packed.xlsx").write_bytes(packed.getvalue())
+    for name in ("sparse.csv", "packed.xlsx"):
+        with pytest.raises(mutau.MutauError, match="256 MiB"):
+            mutau.read(tmp_path / name)
