@@ -114,7 +114,13 @@ def test_a_shared_error(write):
 
 @pytest.mark.parametrize(
     ("spec", "same", "across"),
-    [("syst", 1, 1), ("syst=0.5", 0.5, 0.5), ("SYST@experiment", 1, 0), ("syst=0.5@experiment", 0.5, 0)],
+    [
+        ("syst", 1, 1),
+        ("syst=0.5", 0.5, 0.5),
+        ("SYST@experiment", 1, 0),
+        ("syst=50%", 0.5, 0.5),
+        ("syst=0.5@experiment", 0.5, 0),
+    ],
 )
 def test_by_component(write, spec, same, across):
     data = mutau.read(write(PARTS), correlated=spec)
@@ -135,6 +141,10 @@ def test_by_component(write, spec, same, across):
         "C,A,B\n1,0,-0.2\n0,1,0.5\n-0.2,0.5,1",
         "C,1\nA,0,1\nB,-0.2,0.5,1",
         "A,B,0.5\nC,B,-0.2",
+        "# C A B\n1 0 -0.2\n0 1 0.5\n-0.2 0.5 1",
+        ",0,1,2\n0,1,0.5,0\n1,0.5,1,-0.2\n2,0,-0.2,1",
+        '"","V1","V2","V3"\n"1",1,0.5,0\n"2",0.5,1,-0.2\n"3",0,-0.2,1',
+        r"\begin{pmatrix} 1 & 0.5 & 0\\ 0.5 & 1 & -0.2\\ 0 & -0.2 & 1\end{pmatrix}",
         "first,second,rho\nA,B,0.5\nC,B,-0.2",
         "[[1, 0.5, 0], [0.5, 1, -0.2], [0, -0.2, 1]]",
     ],

@@ -34,10 +34,20 @@ def test_sample_files(name):
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize(("separator", "mark"), [",.", ";,", ";.", "\t,", " .", " ,", "|."])
 def test_however_it_was_saved(write, separator, mark, encoding, ending):
-    lines = ["Half-lives of 2026", "", "# checked", "LAB~Value~Unc", "Köln~10!2~0!3", "", "B~9!7~0!5"]
+    lines = [
+        "Half-lives of 2026",
+        "",
+        "# checked",
+        "LAB~Value~Unc",
+        "Köln~10!2~0!3",
+        "",
+        "B~9!7~0!5",
+    ]
     text = ending.join(lines).replace("~", separator).replace("!", mark)
     data = mutau.read(write(text, encoding=encoding))
     assert_read(data)
@@ -73,7 +83,36 @@ READABLE = [
     '{"A": "10.2(3)", "B": "9.7(5)"}',
     '["10.2(3)", "9.7(5)"]',
     "[[10.2, 0.3], [9.7, 0.5]]",
-    r"\begin{tabular}{l r r}Lab & $x$ & $u$\\ \hline A & \num{10.2} & 0.3\\[2pt] B & 9.7 & 0.5\end{tabular}",
+    r"\begin{tabular}{r r}$x$ & $u$\\ \hline \num{10.2} & 0.3\\[2pt] 9.7 & 0.5\end{tabular}",
+    r"\begin{tabular}{l r@{$\,\pm\,$}l}Lab & \multicolumn{2}{c}{Mass}\\ A & 10.2 & 0.3\\"
+    r"\multicolumn{3}{l}{Older}\\ B & 9.7 & 0.5$^{a}$\\ \iffalse C & 1 & 1\\ \fi \end{tabular}",
+    r"\begin{deluxetable}{lc}\tablehead{\colhead{Ref.} & \colhead{$H_0$}}\startdata A & $10.2"
+    r"\substack{+0.3\\-0.3}$\\ B & $9.7\pm0.3\stat\pm0.4\syst$\enddata\end{deluxetable}",
+    r"\begin{tabular}{lll}x & stat & syst\\ 10.2 & 0 & \multirow{2}{*}{0.3}\\ 9.7 & 0.4 & \\"
+    r"\end{tabular}",
+    "| x |\n|---|\n| 10.2<sup>+0.3</sup><sub>-0.3</sub>[^1] |\n| 9.7(5) |\n\nUse a | b for or.",
+    "lab,value ± U (k=2)\nA,10.2 ± 0.6\nB,9.7 ± 1.0",
+    "value,u_A,u_B,u_c\n10.2,0.18,0.24,0.3\n9.7,0.3,0.4,0.5",
+    "value,uA,uB\n10.2,0.18,0.24\n9.7,0.3,0.4",
+    "value,stat,syst,overall uncertainty\n10.2,0.18,0.24,0.3\n9.7,0.3,0.4,0.5",
+    "value,u_c,U,k\n10.2,0.3,0.6,2\n9.7,0.5,1,2",
+    "lab,xi,ui,Di,Ui\nA,10.2,0.3,0.2,0.7\nB,9.7,0.5,-0.3,1.1",
+    "m1i,sd1i,n1i,m2i,sd2i,n2i,yi,vi\n1,2,30,4,5,60,10.2,0.09\n1,2,30,4,5,60,9.7,0.25",
+    "mean,se,Total\n10.2,0.3,120\n9.7,0.5,80",
+    "mean,se,Total N,total events\n10.2,0.3,120,7\n9.7,0.5,80,9",
+    "value,error,significance (sigma),pull (σ)\n10.2,0.3,34,1\n9.7,0.5,19,0.5",
+    "value,stat,syst,total,lumi [fb^-1]\n10.2,0.18,0.24,0.3,0.1\n9.7,0.3,0.4,0.5,0.2",
+    "reference value,adjusted p value,mass,error\n10,0.1,10.2,0.3\n10,0.2,9.7,0.5",
+    "value,err_left,err_right\n10.2,0.3,0.3\n9.7,0.5,0.5",
+    "value,errl,errh\n10.2,0.3,0.3\n9.7,0.5,0.5",
+    "logOR,se(logOR)\n10.2,0.3\n9.7,0.5",
+    "tau,dtau\n10.2,0.3\n9.7,0.5",
+    "m,Δm\n10.2,0.3\n9.7,0.5",
+    "label,A,B\nvalue,10.2,9.7\nerror,0.3,0.5",
+    "Lab,Value,Uncertainty (k=2),\n,,stat,syst\nA,10.2,0.36,0.48\nB,9.7,0.6,0.8",
+    *(f"value,{name}\n10.2,0.3\n9.7,0.5" for name in ("S.E.", "s.e.m.", "u(x)", "error (1σ)")),
+    *(f"value,{name}\n10.2,0.6\n9.7,1" for name in ("error (2σ)", "err (2s)", "unc_k2", "2SE")),
+    *(f"value,{name}\n10.2,0.09\n9.7,0.25" for name in ("σ²", "sigma^2", "sigma_sq")),
     "Notes.\n\n| x | u |\n|---|---|\n| **10.2** | 0.3 |\n| 9.7 | 0.5 |\n\nMore notes.",
 ]
 
@@ -95,7 +134,11 @@ def test_forms_that_people_keep(write, text):
         ("value;error\n10,200;0.3\n9,700;0.5", "--decimal", None),
         ("10,2(3)\n9,7(5)", "--separator", {"separator": "none"}),
         ("A: 10.2 3\nB: 9.7 +5-5", "--notation", {"notation": "ensdf"}),
-        ("value,low,high\n10.2,9.9,10.5\n9.7,9.2,10.2", "--interval-level", {"interval_level": 0.6826894921370859}),
+        (
+            "value,low,high\n10.2,9.9,10.5\n9.7,9.2,10.2",
+            "--interval-level",
+            {"interval_level": 0.6826894921370859},
+        ),
         ("10.2 ± 0.3 %\n9.7 ± 0.5 %", "--percent", {"percent": "unit"}),
         ("a,value,error\nA,10.2,0.3\nB,9.7,0.5\nC,1,2,3", "--skip-invalid", {"skip_invalid": True}),
         ("a,value,error\nA,10.2,0.3\nB,9.7,0.5\nTotal,19.9,0.8", "sum of", {"exclude": "Total"}),
@@ -107,6 +150,25 @@ def test_forms_that_people_keep(write, text):
         ('[{"value": 1, "value": 2, "error": 1}]', "twice", None),
         ("A: 10.2 +-\nB: 9.7(5)", r"line 1 \(A\)", None),
         ("nan ± 1\n9.7(5)", "line 1", None),
+        ("a,result,k\nA,10.2(6),2\nB,9.7(10),2", "--coverage 'k'", {"coverage": "k"}),
+        ("a,mean (95% CI)\nA,10.2 ± 0.6\nB,9.7 ± 1", "--coverage", {"coverage": 2}),
+        ("a,Mean (SE)\nA,10.2 (3)\nB,9.7 (5)", "last digits", None),
+        ("A - 10.2 ± 0.3\nB - 9.7 ± 0.5", "minus sign or punctuation", None),
+        ("A: 10.2 ± 0.3 (2019)\nB: 9.7 ± 0.5 (2021)", "a year", None),
+        ("value,syst_a,syst_b,syst\n10.2,0.18,0.24,0.3\n9.7,0.3,0.4,0.5", "sum", {"error": "syst"}),
+        ("Mean age,d,se\n40,10.2,0.3\n50,9.7,0.5", "--value", {"value": "d"}),
+        ("x,mass,error\n40,10.2,0.3\n50,9.7,0.5", "--value", {"value": "mass"}),
+        *(
+            (f"value,{name}\n10.2,0.6\n9.7,1", "--coverage", {"error": 2, "coverage": 2})
+            for name in ("unc (expanded)", "Exp. unc.", "margin of error")
+        ),
+        *(
+            (f"value,{name}\n10.2,3\n9.7,5", "may be|no column of errors", None)
+            for name in (
+                *("u_r", "u(x)/x", "error (rel)", "error (‰)", "sigma2", "1/sigma^2", "inv_var"),
+                *("error (x1000)", "error*100", "error [last digit]", "se(logOR)", "se_log"),
+            )
+        ),
     ],
 )
 def test_a_doubtful_file_is_refused_and_the_remedy_works(write, text, flag, remedy):
@@ -128,6 +190,9 @@ def test_a_doubtful_file_is_refused_and_the_remedy_works(write, text, flag, reme
         ("x,stat,syst,total\n1,3,4,1", "total-below-parts"),
         ("a,x,u\nA,1,1\nB,<3,", "limit-not-used"),
         ("T,20,1\nx,u\n1,1", "unread-rows"),
+        ("a,x,u\nA,1,1\nLEP combination,1,1", "summary-row"),
+        ("# All uncertainties at k = 2\nx,u\n1,1", "unread-remark"),
+        ("a,x,u,note\nSmith, 2001,1.5,1\nB,1,1,\nC,2,1,", "year-as-value"),
     ],
 )
 def test_warnings(write, text, code):
@@ -135,9 +200,45 @@ def test_warnings(write, text, code):
 
 
 def test_relative_errors(write):
-    for text in ("value,error\n250,4%", "value,u (%)\n250,4", "value,rel. unc. (ppm)\n250,40000"):
+    per_cent = [f"value,{name}\n250,4" for name in ("u (%)", "%error", "unc (%rel)", "%RSD")]
+    two_rows = "Value,Uncertainty (%),\n,stat,syst\n250,2.4,3.2"
+    for text in (*per_cent, two_rows, "value,error\n250,4%", "value,u_r (ppm)\n250,40000"):
         assert_read(mutau.read(write(text)), [[250, 10, 10]])
     assert_read(mutau.read(write("value (%),error (%)\n250,4")), [[250, 4, 4]])
+
+
+def test_ends_are_never_taken_for_sizes(write):
+    path = write("OR,conf.low,conf.high\n10.2,9.9,10.5\n9.7,9.2,10.2")
+    with pytest.raises(mutau.MutauError, match="--interval-level"):
+        mutau.read(path, error="conf.high/conf.low")
+    data = mutau.read(path, interval_level=0.6826894921370859)
+    assert_read(data)
+    assert codes(data) == ["ratio-not-logged"]
+    with pytest.raises(mutau.MutauError, match="--coverage"):
+        mutau.read(write("value,err_up,err_down\n1,2,0.5"), interval_level=0.95)
+
+
+def test_coverage_applies_to_errors_written_beside_the_value():
+    assert_read(mutau.read(["10.2(6)", "9.7 +- 1"], coverage=2))
+
+
+def test_an_empty_component_is_pointed_out(write):
+    data = mutau.read(write("a,value,stat,syst\nA,10.2,0.18,0.24\nB,9.7,0.5,"))
+    assert data.reading.notes == ("syst is empty, so zero, for B",)
+
+
+def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["value", "error"], [10.2, 30], [9.7, 5]):
+        book.active.append(row)
+    book.active["A2"].number_format = "0.00"
+    book.save(tmp_path / "book.xlsx")
+    assert_read(mutau.read(tmp_path / "book.xlsx", notation="ensdf"))
+
+
+def test_a_pair_of_lists_is_not_taken_for_two_rows():
+    with pytest.raises(mutau.MutauError, match="two arguments"):
+        mutau.read(([10.2, 9.7], [0.3, 0.5]))
 
 
 def test_choosing_rows_is_reported():
@@ -175,7 +276,10 @@ def test_hepdata_signs_decide_the_correlation(write):
         {"value": 2, "errors": [{"symerror": 4}, {"symerror": -3, "label": "sys"}]},
         {"value": 3, "errors": [{"symerror": 4}, {"asymerror": {"plus": "", "minus": -3}}]},
     ]
-    table = {"independent_variables": [], "dependent_variables": [{"header": {"name": "x"}, "values": points}]}
+    table = {
+        "independent_variables": [],
+        "dependent_variables": [{"header": {"name": "x"}, "values": points}],
+    }
     data = mutau.read(write(json.dumps(table), "table.json"), correlated="sys")
     assert_read(data, [[1, 5, 5], [2, 5, 5], [3, 4, 5]])
     assert data.correlation[0, 1] == pytest.approx(-9 / 25)
@@ -187,8 +291,15 @@ def test_our_own_output_reads_back(write, form):
     first = command("average", "example:neutron-lifetime", *flags, "--format", form).stdout
     again = command_json("average", write(first, f"out.{form}"))
     before = command_json("average", "example:neutron-lifetime", *flags)
-    for key in ("value", "low", "high", "unit", "n"):
+    assert again["unit"] == "s"
+    for key in ("value", "low", "high", "n"):
         assert again[key] == pytest.approx(before[key], rel=1e-12)
+
+
+def test_a_csv_of_correlated_data_does_not_pass_for_independent_data(write):
+    flags = "--correlated", "syst", "--format", "csv"
+    saved = write(command("average", "example:neutron-lifetime", *flags).stdout)
+    assert "'correlated' is not used" in str(mutau.read(saved).warnings)
 
 
 def test_stored_output_of_format_version_1_still_opens():
@@ -214,7 +325,11 @@ def test_python_objects():
         [uncertainties.ufloat(10.2, 0.3), uncertainties.ufloat(9.7, 0.5)],
     ):
         assert_read(mutau.read(source))
-    assert mutau.read(frame).labels == mutau.average(frame.value, frame.error).data.labels == ("A", "B")
+    assert (
+        mutau.read(frame).labels
+        == mutau.average(frame.value, frame.error).data.labels
+        == ("A", "B")
+    )
     with pytest.raises(mutau.MutauError, match="indices"):
         mutau.average(frame.value, frame.error[::-1])
 
@@ -228,7 +343,9 @@ def test_masked_entries_are_listed():
 @pytest.mark.parametrize("number", [gvar.gvar, uncertainties.ufloat])
 def test_numbers_that_carry_correlations(number):
     shared = number(0, 1)
-    result = mutau.average([number(100, 0.3) + shared, number(101, 0.3) + shared], method="weighted")
+    result = mutau.average(
+        [number(100, 0.3) + shared, number(101, 0.3) + shared], method="weighted"
+    )
     assert (result.value, result.sd, result.chi2) == pytest.approx((100.5, 1.045**0.5, 50 / 9))
 
 

@@ -60,7 +60,7 @@ def given_matrix(
 ) -> tuple[Array, list[str]]:
     """One row for each measurement, matched by label where there are labels."""
     with about("design", source):
-        loaded = matrices.load(source)
+        loaded = matrices.load(source, data)
         matrix = loaded if isinstance(loaded, matrices.Matrix) else matrices.labelled(loaded, data)
         if matrix.numbers.ndim != 2 or not matrix.numbers.size:
             raise MutauError(

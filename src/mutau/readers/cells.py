@@ -9,13 +9,13 @@ from mutau.errors import MutauError, quoted
 from mutau.measurements import UNSTATED_ERROR, flaw
 from mutau.readers.column import Column
 from mutau.readers.digits import PLAIN_NUMBER
-from mutau.readers.error_columns import ErrorSource
+from mutau.readers.error_source import ErrorSource
 from mutau.readers.notation import Cell, Kind, Style, kind, no_error, read_cell
 from mutau.readers.parts import Part, added
 from mutau.readers.plan import Needs, Plan
 from mutau.readers.typography import plain
 
-_BLANKS = {"", "-", "--", "---", "–", "—", "−", "na", "n/a", "nan", "none", "null", "..."}
+BLANKS = {"", "-", "--", "---", "–", "—", "−", "na", "n/a", "nan", "none", "null", "..."}
 
 
 class Row(NamedTuple):
@@ -55,6 +55,8 @@ class RowReader:
             raise MutauError("the value is missing; fill it in")
         cell = read_cell(text, self._style) if isinstance(text, str) else text
         parts, units = list(cell.parts), [cell.unit] if cell.unit else []
+        if parts and plan.beside_values and (k := self._divisor(row, plan.beside_values)) != 1:
+            parts = [part._replace(plus=part.plus / k, minus=part.minus / k) for part in parts]
         for source in plan.errors:
             parts += self._error(row, source, text, cell, units)
         if not parts and self._unstated:
@@ -77,24 +79,28 @@ class RowReader:
     ) -> list[Part]:
         upper = self._text(row, source.plus)
         if source.plus is source.minus:
-            if upper.lower() in _BLANKS:
+            if upper.lower() in BLANKS:
                 return []
             plus, minus = self._sizes(upper, 0, written, value, units)
         else:
             lower = self._text(row, source.minus)
-            if upper.lower() in _BLANKS and lower.lower() in _BLANKS:
+            if upper.lower() in BLANKS and lower.lower() in BLANKS:
                 return []
             plus = self._side(row, source, source.plus, 1, written, value, units)
             minus = self._side(row, source, source.minus, -1, written, value, units)
         if source.variance:
             plus, minus = sqrt(plus), sqrt(minus)
         scale = 1.0 if source.fraction is None else source.fraction * abs(value.value)
-        divisor = source.divisor
-        if isinstance(divisor, Column):
-            divisor = read_cell(self._text(row, divisor), self._style).value
-            if not 0 < divisor < 1e3:
-                raise MutauError(f"the coverage factor is {divisor:g}; give one such as 2")
+        divisor = self._divisor(row, source)
         return [Part(source.name, plus * scale / divisor, minus * scale / divisor)]
+
+    def _divisor(self, row: Sequence[Any], source: ErrorSource) -> float:
+        if not isinstance(source.divisor, Column):
+            return source.divisor
+        factor = read_cell(self._text(row, source.divisor), self._style).value
+        if not 0 < factor < 1e3:
+            raise MutauError(f"the coverage factor is {factor:g}; give one such as 2")
+        return factor
 
     def _side(
         self,
@@ -107,7 +113,7 @@ class RowReader:
         units: list[str],
     ) -> float:
         text = self._text(row, column)
-        if text.lower() in _BLANKS:
+        if text.lower() in BLANKS:
             raise MutauError(
                 "one side of the error is missing: the error may be symmetric, or the row "
                 "incomplete. Fill in both sides"
@@ -142,17 +148,11 @@ class RowReader:
         if cell.value < 0 and side >= 0:
             raise MutauError(f"the error is {text}; give a positive error")
         size = abs(cell.value)
-        relative_here = (
-            any(
-                source.fraction
-                for source in self._plan.errors
-                if self._column in (source.plus, source.minus)
-            )
-            if cell.unit
-            else False
-        )
         if cell.unit == "%" and style.percent == "relative":
-            size *= 1 if relative_here else abs(value.value) / 100
+            scaled_later = any(
+                self._column in (s.plus, s.minus) for s in self._plan.errors if s.fraction
+            )
+            size *= 1 if scaled_later else abs(value.value) / 100
         elif cell.unit:
             units.append(cell.unit)
         return size, size

@@ -9,6 +9,7 @@ from mutau.errors import MutauError
 from mutau.readers.digits import decimal_mark
 from mutau.readers.names import Role, meaning
 from mutau.readers.notation import Kind, Style, kind, read_cell
+from mutau.readers.parts import family
 from mutau.readers.table import Table
 from mutau.readers.typography import plain
 
@@ -30,6 +31,7 @@ class Column:
         count = kinds[Kind.NUMBER] + kinds[Kind.MEASUREMENT]
         self.has_numbers = count > 0
         self.numeric = count > 0 and count >= kinds[Kind.TEXT]
+        self._numbers: list[float | None] | None = None
 
     def __repr__(self) -> str:
         return f"'{self.title}'"
@@ -55,6 +57,8 @@ class Column:
 
     def numbers(self) -> list[float | None]:
         """The sampled cells, as far as they are plain numbers. They serve only to settle roles."""
+        if self._numbers is not None:
+            return self._numbers
         found: list[float | None] = [None] * len(self.sample)
         mark = None
         with suppress(MutauError):
@@ -62,8 +66,15 @@ class Column:
         for place, cell in enumerate(self.sample):
             with suppress(MutauError):
                 found[place] = read_cell(cell, Style(mark)).value if isinstance(cell, str) else None
+        self._numbers = found
         return found
 
 
 def columns_of(table: Table) -> list[Column]:
-    return [Column(table, index, title) for index, title in enumerate(table.names)]
+    columns = [Column(table, index, title) for index, title in enumerate(table.names)]
+    errors = [column for column in columns if column.role is Role.ERROR]
+    for column in errors:  # in "mean, sd, total" the last is the size of the sample
+        has_parts = any(family(other.title)[0] for other in errors) or len(errors) > 2
+        if column.title.lower() == "total" and column.every(r"\d+") and not has_parts:
+            column.role = Role.SAMPLE_SIZE
+    return columns

@@ -91,8 +91,7 @@ def _correlation(data: Measurements, source: Any) -> Array:
     if (off := np.flatnonzero(abs(np.diag(correlation) - 1) > 1e-6)).size:
         raise MutauError(
             f"the diagonal is {correlation[off[0], off[0]]:g} for {data.labels[off[0]]}, not 1. "
-            "Give "
-            "correlations as fractions, or use covariance for a covariance matrix"
+            "Give correlations as fractions, or use covariance for a covariance matrix"
         )
     np.fill_diagonal(correlation, 1.0)
     return correlation
@@ -101,7 +100,7 @@ def _correlation(data: Measurements, source: Any) -> Array:
 def _symmetric(data: Measurements, source: Any, diagonal: Array) -> Array:
     """A full or triangular matrix, or a list of pairs, in the order of the data."""
     check_correlated_count(len(data))
-    loaded = matrices.load(source)
+    loaded = matrices.load(source, data)
     if isinstance(loaded, Matrix):
         if np.isnan(loaded.numbers).any():
             raise MutauError("it has an entry that is not a number; correct it")
@@ -213,8 +212,8 @@ def _component(data: Measurements, name: str) -> str:
 
 
 def _component_matrix(data: Measurements, setting: Any) -> Array:
-    if isinstance(setting, str) and PLAIN_NUMBER.fullmatch(setting.strip()):
-        setting = float(setting)
+    if isinstance(setting, str) and kind(setting) is Kind.NUMBER and not os.path.exists(setting):
+        setting = matrices.numbers([[setting.strip()]], 1)[0, 0]
     if not isinstance(setting, Real):
         with about("matrix", setting):
             return _correlation(data, setting)

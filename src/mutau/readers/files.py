@@ -8,9 +8,10 @@ from pathlib import Path
 
 from mutau.errors import MutauError
 from mutau.readers import consensus, markup
+from mutau.readers.headers import with_header
 from mutau.readers.options import ReadOptions
 from mutau.readers.records import tree_table, yaml_table
-from mutau.readers.table import Grid, Table, check_row_count, with_header
+from mutau.readers.table import Grid, Table, check_row_count
 from mutau.readers.text import text_grid
 from mutau.readers.trees import json_tree, yaml_documents
 

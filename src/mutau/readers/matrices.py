@@ -1,6 +1,7 @@
 """Matrices of numbers, from a file or a Python object, with their labels if they have any."""
 
 import os
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -12,8 +13,9 @@ from mutau.model.arrays import Array
 from mutau.readers.digits import decimal_mark
 from mutau.readers.examples import path_of
 from mutau.readers.files import file_contents
+from mutau.readers.names import Role, meaning
 from mutau.readers.notation import Kind, Style, kind, read_cell
-from mutau.readers.table import Grid, filled_width
+from mutau.readers.table import Grid, filled_width, is_data, usual_width
 from mutau.readers.trees import as_text
 
 
@@ -29,7 +31,7 @@ def is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def load(source: Any, decimal: str | None = None) -> Matrix | list[list[str]]:
+def load(source: Any, data: Measurements) -> Matrix | list[list[str]]:
     """A matrix as it stands, or rows of text that may hold labels."""
     if is_path(source):
         found, _ = file_contents(path_of(os.fspath(source)), {}, matrix=True)
@@ -43,7 +45,7 @@ def load(source: Any, decimal: str | None = None) -> Matrix | list[list[str]]:
             and len(rows) > filled_width(rows[-1]) - 1 > 1
         ):
             rows = rows[1:]
-        return rows
+        return [*_commented_header(found, data), *rows]
     if hasattr(source, "columns") and hasattr(source, "index"):
         axes = (
             None if type(axis).__name__ == "RangeIndex" else list(map(str, axis))
@@ -72,6 +74,27 @@ def load(source: Any, decimal: str | None = None) -> Matrix | list[list[str]]:
         raise MutauError("give a matrix of numbers, or the path of a file that holds one") from None
 
 
+def _commented_header(grid: Grid, data: Measurements) -> list[list[str]]:
+    """NumPy writes the header as a comment. Between spaces, only labels tell it from prose."""
+    above = [cells for number, cells in grid.comments if grid.rows and number < grid.numbers[0]]
+    if not above or any(kind(cell) is Kind.TEXT for cell in grid.rows[0][1:]):
+        return []
+    names, width = above[-1], usual_width(grid.rows)
+    are_labels = set(names) >= set(data.labels) or set(names[1:]) >= set(data.labels)
+    delimited = grid.format != "matrix" and len(names) == width > 1 and not is_data(names)
+    return [names] if are_labels or delimited else []
+
+
+def _every_label(data: Measurements) -> set[str]:
+    return {*data.labels, *(row.label for row in data.left_out)}
+
+
+def _are_serial(labels: Sequence[str]) -> bool:
+    """As pandas and R number rows and columns that have no names."""
+    digits = [re.sub(r"^[VX]|[\[\],]", "", label) for label in labels]
+    return any(digits == [str(first + i) for i in range(len(labels))] for first in (0, 1))
+
+
 def numbers(rows: Sequence[Sequence[str]], width: int) -> Array:
     style = Style(decimal_mark(cell for row in rows for cell in row))
     found = np.full((len(rows), width), np.nan)
@@ -94,25 +117,23 @@ def labelled(rows: list[list[str]], data: Measurements) -> Matrix:
     if not rows:
         raise MutauError("there are no numbers; check the file")
     counts = {len(data), len(data) + len(data.left_out)}
-    known = {*data.labels, *(row.label for row in data.left_out)}
+    known = _every_label(data)
     first = rows[0][: filled_width(rows[0])]
     wordy = any(kind(cell) is Kind.TEXT and cell != "-" for cell in first[1:]) or (
         len(first) == 1 and kind(first[0]) is Kind.TEXT
     )
     numbered = (
         len(rows) - 1 in counts
-        and set(first[1:]) <= known
+        and (set(first[1:]) <= known or _are_serial(first[1:]) or _are_serial(first))
         and (len(rows) not in counts or kind(first[0]) < Kind.NUMBER)
     )
     head, body = (first, rows[1:]) if wordy or numbered else (None, rows)
     starts = [row[0] for row in body]
     width = max(map(filled_width, body), default=0)
-    has_names = any(kind(cell) is Kind.TEXT and cell != "-" for cell in starts) or (
-        head is not None
-        and (not head[0] or starts == head[1:] or starts == head)
-        and all(starts)
-        and set(starts) <= known
-    )
+    has_names = any(kind(cell) is Kind.TEXT and cell != "-" for cell in starts)
+    if head and all(starts):
+        has_names |= starts in (head, head[1:]) and set(starts) <= known
+        has_names |= _heads_labels(head[0]) or (len(head) == width - 1 and _are_serial(starts))
     if has_names:
         body, width = [row[1:] for row in body], width - 1
     if head is not None:
@@ -133,9 +154,17 @@ def labelled(rows: list[list[str]], data: Measurements) -> Matrix:
     return Matrix(numbers(body, width), starts if has_names else None, head)
 
 
+def _heads_labels(name: str) -> bool:
+    return meaning(name).role is Role.LABEL or bool(re.fullmatch(r"(?i)|index|#|Unnamed: 0", name))
+
+
 def places(labels: Sequence[str] | None, count: int, data: Measurements, what: str) -> Array:
     """For each measurement in use, its place in the matrix: by label where there are labels."""
-    if labels is None:
+    known = _every_label(data)
+    own_numbers = any(map(str.isdecimal, known)) and known != set(
+        map(str, range(1, len(known) + 1))
+    )
+    if labels is None or (_are_serial(labels) and not (own_numbers or known <= set(labels))):
         return data.rows_in_use(count, what)
     index = {label: place for place, label in enumerate(labels)}
     if len(index) < len(labels) or len(set(data.labels)) < len(data):

@@ -21,9 +21,10 @@ _EACH_WAY = re.compile(rf" *[\^_]? *([+-]){_SIZE} *[\^_/,]? *([+-]){_SIZE}")
 _IN_BRACKETS = re.compile(rf" *[\^_]?\( *(?:({DIGITS})|([+-])({DIGITS})[ ,/]*([+-])({DIGITS})) *\)")
 _ENSDF = re.compile(r" +(?:([0-9]+)|([+-])([0-9]+) *([+-])([0-9]+))(?![0-9.,])")
 _NAME = re.compile(
-    r" *_? *\(([^\W\d_][\w .,&+-]*)\)|_ *([^\W\d_]\w*)\.?"
+    r" *_? *\(([^\W\d_][\w .,&+-]*)\)| *_ *([^\W\d_]\w*)\.?"
     r"| *((?:stat|syst?|theo|lumi|tot(?:al)?)\b)\.?"
 )
+_YEAR = re.compile(r" +\((?:19|20)[0-9]{2}\)")
 _INNER_UNIT = re.compile(r" *([^\W\d_][^\s±(]*)(?= *±)")
 _ENSDF_UNIT = re.compile(r" +([^\W\d_]+)(?= +[0-9+-])")
 _SHARED_EXPONENT = re.compile(rf" *{EXPONENT}")
@@ -207,7 +208,12 @@ class _Parser:
         units = [*(self.take(_ENSDF_UNIT if self.style.ensdf else _INNER_UNIT) or ())]
         errors: list[_Error] = []
         concise = False
-        while error := self.error():
+        while (start := self.at) and (error := self.error()):
+            if error[1] and ((errors and not concise) or _YEAR.match(self.text, start)):
+                raise self.refusal(
+                    "has a number in brackets that may be an error, a year or a reference; remove "
+                    "it, or write that error with +-"
+                )
             sides, concise = error
             if concise:
                 sides = (

@@ -104,6 +104,11 @@ def object_table(source: Any) -> Table:
             },
             "Python",
         )
+    if type(source) is tuple and len(source) == 2 and all(map(_is_list, source)):
+        raise MutauError(
+            "a pair of lists may be the values and the errors, or two rows; pass the values and "
+            "the errors as two arguments, or the rows in a list"
+        )
     if _is_measured(source):
         source = [source]
     try:
@@ -142,6 +147,10 @@ def object_table(source: Any) -> Table:
     return tree_table(
         [item.tolist() if isinstance(item, np.ndarray) else item for item in items], "Python"
     )
+
+
+def _is_list(item: Any) -> bool:
+    return isinstance(item, list | np.ndarray) or hasattr(item, "iloc")
 
 
 def _is_measured(item: Any) -> bool:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from mutau.errors import MutauError
 
+_TOTALS = {"total", "tot", "combined", "comb", "overall", "uc"}
+
 
 class Part(NamedTuple):
     """One error component. `sign` is −1 where its source moves the value the other way."""
@@ -19,16 +21,16 @@ class Part(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _family(name: str) -> tuple[str, bool]:
-    """ "stat", "sys", "both" or nothing; and whether the name says that it is a total."""
+def family(name: str) -> tuple[str, bool]:
+    """One of "stat", "sys", "both" and ""; and whether the name says that it is a total."""
     words = re.findall("[a-z]+", re.sub("([a-z])([A-Z])", r"\1 \2", name).lower())
     kinds = [kind for kind in ("stat", "sys") if any(word.startswith(kind) for word in words)]
-    total = not {"total", "tot", "combined", "comb", "uc"}.isdisjoint(words)
+    total = bool(_TOTALS.intersection(words)) or words[:2] == ["u", "c"]
     return ("both", True) if len(kinds) == 2 else ("".join(kinds), total)
 
 
 def is_total(name: str) -> bool:
-    return _family(name) in (("", True), ("both", True))
+    return family(name) in (("", True), ("both", True))
 
 
 def in_quadrature(parts: Sequence[Part]) -> tuple[float, float]:
@@ -46,7 +48,7 @@ def added(parts: Sequence[Part]) -> tuple[float, float, Sequence[Part]]:
         )
     pieces = [part for part in parts if part not in totals]
     counted = pieces
-    for subtotal in (part for part in pieces if _family(part.name)[1]):
+    for subtotal in (part for part in pieces if family(part.name)[1]):
         if inside := _inside(subtotal, counted):
             counted = [part for part in counted if part not in inside]
             pieces = [part for part in pieces if part is not subtotal]
@@ -56,11 +58,11 @@ def added(parts: Sequence[Part]) -> tuple[float, float, Sequence[Part]]:
 
 def _inside(subtotal: Part, parts: Sequence[Part]) -> list[Part]:
     """The parts that a total statistical or systematic error already holds."""
-    family = _family(subtotal.name)[0]
+    kind = family(subtotal.name)[0]
     others = [part for part in parts if part is not subtotal]
-    kin = [part for part in others if _family(part.name)[0] == family]
-    unnamed = [part for part in others if not _family(part.name)[0]]
-    if family == "stat" or not unnamed:
+    kin = [part for part in others if family(part.name)[0] == kind]
+    unnamed = [part for part in others if not family(part.name)[0]]
+    if kind == "stat" or not unnamed:
         return kin
     excess = sum(in_quadrature(kin + unnamed)) / max(subtotal.plus + subtotal.minus, 1e-300)
     if abs(excess - 1) < 0.15:

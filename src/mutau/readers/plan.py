@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mutau.errors import Caveat, MutauError, listed
-from mutau.readers import names
+from mutau.errors import MutauError, listed
 from mutau.readers.column import Column, columns_of
-from mutau.readers.error_columns import ErrorSource, error_sources
+from mutau.readers.error_columns import error_sources, is_error_of
+from mutau.readers.error_source import ErrorSource, beside_values
 from mutau.readers.names import Role
 from mutau.readers.options import ReadOptions, several
-from mutau.readers.parts import is_total
 from mutau.readers.table import Table
 from mutau.readers.units import is_familiar_unit
 
@@ -25,27 +24,24 @@ class Needs(NamedTuple):
 class Plan(NamedTuple):
     value: Column | None
     errors: list[ErrorSource]
+    beside_values: ErrorSource | None  # where the values' own cells may hold errors
     label: Column | None
-    unit: Column | None
-    switch: Column | None  # an include or exclude column
     kept: list[Column]
-    warnings: list[Caveat]
+    unit: Column | None = None
+    switch: Column | None = None  # an include or exclude column
 
     def described(self) -> tuple[tuple[str, str], ...]:
+        errors = [source.described() for source in self.errors]
+        if self.beside_values and self.beside_values.divisor != 1:
+            errors.insert(0, f"those in {self.beside_values.described()}")
         roles = {
-            "label": self.label,
-            "value": self.value,
-            "unit": self.unit,
-            "include": self.switch,
+            "label": self.label.title if self.label else "",
+            "value": self.value.title if self.value else "",
+            "error": ", ".join(errors),
+            "unit": self.unit.title if self.unit else "",
+            "include": self.switch.title if self.switch else "",
         }
-        found = {role: column.title for role, column in roles.items() if column}
-        if self.errors:
-            found["error"] = ", ".join(source.described() for source in self.errors)
-        return tuple(
-            (role, found[role])
-            for role in ("label", "value", "error", "unit", "include")
-            if role in found
-        )
+        return tuple((role, title) for role, title in roles.items() if title)
 
 
 def plan_for(table: Table, options: ReadOptions, needs: Needs) -> Plan:
@@ -53,7 +49,7 @@ def plan_for(table: Table, options: ReadOptions, needs: Needs) -> Plan:
     label = _stated(table, columns, options.get("label"), "--label")
     reserved = [columns[table.find(name, "column")] for name in needs.reserved]
     for column in [*reserved, *([label] if label else [])]:
-        column.role = Role.COUNT
+        column.role = Role.ASIDE
     value = _stated(table, columns, options.get("value"), "--value")
     if table.header is None:
         options = _by_position(columns, value, options, needs)
@@ -62,28 +58,25 @@ def plan_for(table: Table, options: ReadOptions, needs: Needs) -> Plan:
         present = any((c.role is Role.VALUE and c.has_numbers) or c.measured for c in columns)
         value = _value(table, columns, options) if needs.values or present else None
     errors = error_sources(table, columns, value, options)
-    taken = {value, *(column for source in errors for column in (source.plus, source.minus))}
-    if value and any(value in (source.plus, source.minus) for source in errors):
+    in_errors = {column for source in errors for column in (source.plus, source.minus)}
+    if value in in_errors:
         raise MutauError(f"{value} cannot be both the value and an error; name another column")
-    if (
-        needs.errors
-        and not errors
-        and not (
-            value and (value.measured or not value.numeric or options.get("notation") == "ensdf")
-        )
-    ):
+    own = None
+    if value and (value.measured or not value.numeric or options.get("notation") == "ensdf"):
+        own = beside_values(value, table, columns, options)
+    if needs.errors and not (errors or own):
         raise MutauError(
             f"no column of errors was found among {listed(columns, 20)}; name it with --error, "
             "or write each value with its error, as in 10.2(3) (for 10.2 3, use --notation ensdf)"
         )
-    free = [column for column in columns if column not in taken]
+    free = [column for column in columns if column is not value and column not in in_errors]
     if table.value_columns is not None:
         kept = [column for column in free if column.index not in table.value_columns]
-        return Plan(value, errors, label or columns[0], None, None, kept, [])
+        return Plan(value, errors, own, label or columns[0], kept)
     unit = _first(free, Role.UNIT)
     switch = _first(free, Role.INCLUDE, Role.EXCLUDE)
     label = label or _label([column for column in free if column not in (unit, switch)], reserved)
-    return Plan(value, errors, label, unit, switch, free, _unused(free, errors))
+    return Plan(value, errors, own, label, free, unit, switch)
 
 
 def _stated(
@@ -114,6 +107,9 @@ def _value(table: Table, columns: Sequence[Column], options: ReadOptions) -> Col
         with_error = [c for c in unnamed if _has_own_error(c, columns)]
         strong = [c for c in named if c.meaning.rank < 2]
         candidates = _best(strong) or _best(named, columns) or with_error or unnamed
+        if candidates and candidates[0].meaning.rank:  # "mean age" or "x" is a weak claim
+            next_to_error = [c for c in unnamed if _precedes_error(c, columns, stated)]
+            candidates = [*candidates, *dict.fromkeys(with_error + next_to_error)]
         candidates = candidates or [c for c in columns if c.role is Role.VALUE]
     if len(candidates) == 1:
         return candidates[0]
@@ -135,19 +131,17 @@ def _best(named: Sequence[Column], columns: Sequence[Column] = ()) -> list[Colum
     best = [c for c in named if c.meaning.rank == min(each.meaning.rank for each in named)]
     errors = [column.index for column in columns if column.role is Role.ERROR]
     # In "x, y, error" the value is y, but in "x, u, y" it is in doubt.
-    if [c.meaning.name.lower() for c in best] == ["x", "y"] and max(errors, default=0) > best[
-        1
-    ].index:
-        return best[1:]
-    return best
+    x_and_y = [c.meaning.name.lower() for c in best] == ["x", "y"]
+    return best[1:] if x_and_y and max(errors, default=0) > best[1].index else best
+
+
+def _precedes_error(column: Column, columns: Sequence[Column], stated: set[str]) -> bool:
+    following = columns[column.index + 1 : column.index + 2]
+    return any(c.role in (Role.ERROR, Role.END) or c.title in stated for c in following)
 
 
 def _has_own_error(column: Column, columns: Sequence[Column]) -> bool:
-    """As "mass" has in "mass_err"."""
-    words = set(column.meaning.words)
-    return bool(words) and any(
-        c.role is Role.ERROR and words <= set(c.meaning.words) for c in columns
-    )
+    return any(is_error_of(other, column) for other in columns)
 
 
 def _by_position(
@@ -202,35 +196,3 @@ def _label(free: Sequence[Column], reserved: Sequence[Column]) -> Column | None:
         c for c in free if c.filled and not c.numeric and c not in reserved and not c.every("±")
     )
     return next(wordy, None)
-
-
-def _unused(free: Sequence[Column], errors: Sequence[ErrorSource]) -> list[Caveat]:
-    """Columns that would change the meaning of the others."""
-    messages = [
-        f"The column {column} is not used: every error is taken as a known, normal standard "
-        "deviation, independent of the others unless you state correlations."
-        for column in free
-        if column.role is Role.UNUSABLE and column.filled
-    ]
-    sizes = [c for c in free if c.role is Role.COUNT and c.meaning.rank == 1]
-    if sizes and any(
-        source.words & names.DEVIATIONS
-        and not source.words & {"err", "error", "unc", "uncertainty"}
-        for source in errors
-    ):
-        messages.append(
-            f"{errors[0].plus} is taken as the error of each value, and {sizes[0]} is not used. If "
-            "it is the scatter of single readings, divide it by the square root of the sample size."
-        )
-    in_parts = any(s.words & names.COMPONENTS for s in errors) and not any(
-        is_total(s.name) for s in errors
-    )
-    unknown = (
-        [c for c in free if c.may_be_value and c.index > errors[0].plus.index] if in_parts else []
-    )
-    if unknown:
-        messages.append(
-            f"Not counted in the error: {listed(unknown, 20)}. If these are error components "
-            "too, name every component with --error."
-        )
-    return [Caveat("unused-column", message) for message in messages]

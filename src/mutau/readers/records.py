@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from mutau.errors import MutauError, listed
+from mutau.readers.headers import with_header
 from mutau.readers.hepdata import hepdata_table
 from mutau.readers.notation import Cell
 from mutau.readers.parts import Part, is_total
 from mutau.readers.spaced import split_label
-from mutau.readers.table import Grid, Table, check_row_count, chosen, known_names, with_header
+from mutau.readers.table import Grid, Table, check_row_count, chosen, known_names
 from mutau.readers.trees import as_text
 from mutau.version import FORMAT_VERSION
 
@@ -100,6 +101,11 @@ def _from_mapping(tree: dict[str, Any], form: str) -> Table:
         return _from_list([lists["columns"], *lists[nested[0]]], form)
     if nested:
         return _from_list(lists[nested[0]], form)
+    if lists and not known_names(list(lists)) and all(len(node) == 2 for node in lists.values()):
+        raise MutauError(
+            f"the lists {listed(lists)} may be columns, or pairs of value and error; give rows "
+            'such as {"label": "A", "value": 10.2, "error": 0.3}'
+        )
     if lists:
         if len({len(node) for node in lists.values()}) > 1:
             counts = listed(f"{len(node)} in {key}" for key, node in lists.items())

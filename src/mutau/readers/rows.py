@@ -1,7 +1,5 @@
 """From a table and its plan to measurements. No row is dropped in silence."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,18 +7,19 @@ import numpy as np
 
 from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import Component, LeftOut, Measurements, Reading
-from mutau.readers.cells import BrokenCell, Row, RowReader
+from mutau.readers import doubts
+from mutau.readers.cells import BLANKS, BrokenCell, Row, RowReader
+from mutau.readers.column import Column
 from mutau.readers.digits import decimal_mark
 from mutau.readers.notation import Style, is_limit
 from mutau.readers.options import ReadOptions
-from mutau.readers.parts import in_quadrature, is_total
+from mutau.readers.parts import is_total
 from mutau.readers.plan import Needs, plan_for
 from mutau.readers.selection import switched_off, unwanted
 from mutau.readers.table import Table, filled_width
 from mutau.readers.typography import plain
 from mutau.readers.units import comparable
 
-_SUMMARY = re.compile(r"(?i)(?:(?:weighted|world|pdg|our) )?(?:average|mean|combin\w+)\W*")
 _MOST_COMPONENT_CELLS = 50_000_000
 
 
@@ -28,13 +27,14 @@ class Assembler:
     """Settles once what holds for a whole table, then builds measurements from any of its rows."""
 
     def __init__(self, table: Table, options: ReadOptions, needs: Needs) -> None:
-        if not table.rows:
+        if not (table.rows and table.names):
             raise MutauError("there are no measurements; give at least one row of numbers")
         self.table, self._options = table, options
         self.plan = plan = plan_for(table, options, needs)
         names = table.cells(plan.label.index) if plan.label else [""] * len(table.rows)
         self._labels = [str(name) or str(number) for number, name in enumerate(names, 1)]
         self.unwanted = unwanted(table, self._labels, options)
+        self._column_warnings = doubts.about_columns(table, plan, options)
         self._width = len(table.names)
         self._read_row = RowReader(plan, self._style(), needs)
 
@@ -75,16 +75,13 @@ class Assembler:
         return row
 
     def _own_reason(self, cells: Sequence[Any]) -> str | None:
-        def text(index: int) -> Any:
-            return cells[index] if index < len(cells) else ""
-
         value, switch = self.plan.value, self.plan.switch
         try:
-            if switch and switched_off(text(switch.index), switch):
-                return f"{switch.title} is {text(switch.index)}"
+            if switch and switched_off(self._cell(cells, switch), switch):
+                return f"{switch.title} is {self._cell(cells, switch)}"
         except MutauError as refusal:
             raise BrokenCell(str(refusal), switch) from None
-        written = text(value.index) if value else None
+        written = self._cell(cells, value) if value else None
         if written in self.table.missing:
             return "marked as missing"
         return f"a limit, {written}" if isinstance(written, str) and is_limit(written) else None
@@ -113,6 +110,7 @@ class Assembler:
             raise MutauError(f"there are no measurements left ({reasons}); give at least one")
         labels = tuple(self._labels[index] for index in used)
         unit, unit_warnings = self._unit(rows, labels)
+        notes = (*table.notes, *self._empty_components(used))
         values, plus, minus = (np.array([row[part] for row in rows]) for part in range(3))
         return Measurements(
             values,
@@ -122,21 +120,18 @@ class Assembler:
             unit=unit,
             components=_components(rows),
             columns={
-                column.title: tuple(
-                    str(table.rows[i][column.index]) if column.index < len(table.rows[i]) else ""
-                    for i in used
-                )
+                column.title: tuple(str(self._cell(table.rows[i], column)) for i in used)
                 for column in plan.kept
             },
             left_out=tuple(left_out),
             warnings=(
                 *table.warnings,
-                *plan.warnings,
+                *self._column_warnings,
                 *unit_warnings,
-                *_left_out_warnings(left_out),
-                *self._doubts(rows, labels),
+                *doubts.about_rows(rows, labels, left_out),
+                *doubts.about_integer_errors(table, plan, self._options, rows),
             ),
-            reading=Reading(table.source, table.format, plan.described(), tuple(table.notes)),
+            reading=Reading(table.source, table.format, plan.described(), notes),
             published=None if self.unwanted.keys() - table.excluded.keys() else table.published,
         )
 
@@ -144,8 +139,7 @@ class Assembler:
         plan = self.plan
         where: dict[str | None, str] = {}
         for source in plan.errors:
-            if not source.fraction and not source.variance:
-                where |= {c.meaning.unit: f"column {c}" for c in (source.plus, source.minus)}
+            where |= {unit: f"column {c}" for unit, c in source.units(plan.value).items()}
         if plan.value:
             where[plan.value.meaning.unit if self.table.value_columns is None else None] = (
                 f"column {plan.value}"
@@ -173,43 +167,21 @@ class Assembler:
         )
         return unit, [Caveat("missing-unit", message)] if bare else []
 
-    def _doubts(self, rows: Sequence[Row], labels: Sequence[str]) -> list[Caveat]:
-        """Rows that read cleanly, but may not be what the user means."""
-        caveats = []
-        whole_errors = all(row.plus % 1 == 0 == row.minus % 1 for row in rows)
-        bare = self.table.header is None and "notation" not in self._options
-        if bare and whole_errors and any(row.value % 1 for row in rows) and not self._explicit():
-            message = (
-                "The values have decimals but every error is a whole number, and was read as "
-                "such. If the errors count in the last digits (10.2 3 for 10.2 ± 0.3), pass "
-                "--notation ensdf; --notation standard ends this warning."
-            )
-            caveats.append(Caveat("integer-errors", message))
-        if summaries := [label for label in labels if _SUMMARY.fullmatch(label)]:
-            message = (
-                f"The row {listed(summaries)} was averaged as a measurement. If it sums up the "
-                "others, leave it out with --exclude."
-            )
-            caveats.append(Caveat("summary-row", message))
-        copies = Counter(zip(labels, (row[:3] for row in rows), strict=True))
-        if repeated := [label for (label, _), count in copies.items() if count > 1]:
-            message = (
-                f"The same row stands more than once, and counts each time: {listed(repeated)}."
-            )
-            caveats.append(Caveat("repeated-row", message))
-        short = [
-            label
-            for label, row in zip(labels, rows, strict=True)
-            if len(row.parts) > 1 and sum(in_quadrature(row.parts)) > 1.25 * (row.plus + row.minus)
-        ]
-        if short:
-            message = f"The total error is used, but its parts add up to more for {listed(short)}."
-            caveats.append(Caveat("total-below-parts", message))
-        return caveats
+    def _empty_components(self, used: Sequence[int]) -> list[str]:
+        """A merged cell leaves the cells below it empty, so each gap is pointed out."""
+        notes = []
+        for source in self.plan.errors if len(self.plan.errors) > 1 else ():
+            cells = (self._cell(self.table.rows[i], source.plus) for i in used)
+            empty = [
+                self._labels[i] for i, c in zip(used, cells, strict=True) if c.lower() in BLANKS
+            ]
+            if empty and not is_total(source.name):
+                notes.append(f"{source.plus.title} is empty, so zero, for {listed(empty)}")
+        return notes
 
-    def _explicit(self) -> bool:
-        """After ± or in brackets, an error cannot be ENSDF's."""
-        return bool(self.plan.value and self.plan.value.every(r".*[±(].*"))
+    @staticmethod
+    def _cell(cells: Sequence[Any], column: Column) -> Any:
+        return cells[column.index] if column.index < len(cells) else ""
 
 
 def _components(rows: Sequence[Row]) -> dict[str, Component]:
@@ -226,15 +198,3 @@ def _components(rows: Sequence[Row]) -> dict[str, Component]:
         for name, array in arrays.items()
         if len(arrays) == 1 or not is_total(name)
     }
-
-
-def _left_out_warnings(left_out: Sequence[LeftOut]) -> list[Caveat]:
-    texts = {
-        "a limit": ("limit-not-used", "A limit cannot be averaged, so these are not used: "),
-        "invalid": ("invalid-rows", "These rows could not be read, and are not used: "),
-    }
-    return [
-        Caveat(code, text + listed(names) + ".")
-        for start, (code, text) in texts.items()
-        if (names := [row.label for row in left_out if row.reason.startswith(start)])
-    ]

@@ -102,6 +102,8 @@ def table_of(source: Any, options: Any) -> Table:
         table = file_table(path_of(os.fspath(source)), options)
     elif isinstance(source, str):
         table = results_table([source], "text", "item")
+    elif hasattr(source, "read"):
+        raise MutauError("give the file's path, rather than an open file")
     else:
         table = object_table(source)
     table.source = name

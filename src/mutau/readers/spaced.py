@@ -9,7 +9,7 @@ from mutau.readers.notation import Kind, is_limit, kind
 from mutau.readers.table import LONGEST_CELL, Grid, is_data, known_names, oversized
 
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
-_LABELLED = re.compile(r"(.*[^\s<>])\s*[:=]\s*((?:[-+−(<>≤≥$]\s*)*\.?\d.*)")
+_LABELLED = re.compile(r"(.*\S)\s*(?::|(?<![<>])=)\s*((?:[-+−(<>≤≥$]\s*)*\.?\d.*)")
 _MOST_LABEL_WORDS = 30
 
 Lines = Sequence[tuple[int, str]]
@@ -146,6 +146,11 @@ def _label_and_result(text: str, separator: str | None) -> list[str]:
     if start is None:
         number = re.search(r"(?<![^ \t])(?:[<>≤≥] *)?[-+−]?\d+[.,]\d|[<>≤≥] *\d", text)
         start = number.start() if number else 0
+    if re.match(r"[-–—] ", text[start:]):
+        raise MutauError(
+            f"in {quoted(text)} the dash may be a minus sign or punctuation; join a minus sign to "
+            "its number, and put a colon after a label"
+        )
     if (grouped := re.match(r"[-+−]?\d{1,3} (?=\d{3}(?!\d))", text[start:])) and not is_limit(text):
         if separator != "space":
             raise MutauError(

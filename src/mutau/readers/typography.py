@@ -17,6 +17,9 @@ _COMMANDS = {
     "qquad": " ", "percent": "%", "degree": "°", "circ": "°", "AA": "Å", "ss": "ß", "o": "ø",
     "alpha": "α", "chi": "χ", "delta": "δ", "Delta": "Δ", "Gamma": "Γ", "mu": "μ", "nu": "ν",
     "Omega": "Ω", "pi": "π", "sigma": "σ", "tau": "τ", "theta": "θ", "etal": "et al.",
+    "stat": " (stat)", "syst": " (syst)", "sys": " (sys)", "lumi": " (lumi)", "nodata": "",
+    **{unit: f" {unit}" for unit in ("eV", "keV", "MeV", "GeV", "TeV", "pb", "fb", "ps", "fs")},
+    **dict.fromkeys(["colhead", "phn", "phs", "phd", "bfseries", "centering"], ""),
     **dict.fromkeys(["left", "right", "rm", "bf", "it", "em", "small", "footnotesize"], ""),
     **dict.fromkeys(["text", "textrm", "textbf", "textit", "textsc", "emph", "mbox", "num"], ""),
     **dict.fromkeys(["mathrm", "mathbf", "mathit", "boldsymbol", "ensuremath", "si", "unit"], ""),
@@ -24,7 +27,7 @@ _COMMANDS = {
 }  # fmt: skip
 _ACCENTS = {'"': "\u0308", "'": "\u0301", "`": "\u0300"}
 _UNPRINTED = re.compile(
-    r"\\(?:cite[a-z]*|footnote|tnote|label|[hv]?phantom|[hv]space|rowcolor|cellcolor)\*?"
+    r"\\(?:cite[a-z]*|footnote|tnote|tablenotemark|label|[hv]?phantom|[hv]space|rowcolor|cellcolor)\*?"
     r"(?:\[[^\]]*+\])*+\{(?:[^{}]|\{[^{}]*+\})*+\}"
 )
 _TOKEN = re.compile(r"""\\([A-Za-z]+)|\\(["'`])\{?([A-Za-z])|\\(.)|([$~])|(\}\{)|[{}]""", re.S)

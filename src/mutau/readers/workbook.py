@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import io
+import re
 import warnings
 import zipfile
 from decimal import Decimal
@@ -65,8 +66,13 @@ def _text(cell: Any, formula: Any) -> str:
     if cell.value is None:
         never_computed = formula.data_type == "f" and cell.data_type != "str"
         return f"{formula.value} (never calculated)" if never_computed else ""
-    if cell.data_type == "n" and "%" in (cell.number_format or "").replace('"%"', "").replace(
-        "\\%", ""
-    ):
-        return f"{Decimal(repr(cell.value)).scaleb(2):f}%"
-    return " ".join(str(cell.value).split("\n")).strip()
+    if cell.data_type != "n":
+        return " ".join(str(cell.value).split("\n")).strip()
+    shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    number = Decimal(repr(cell.value))
+    if "%" in shown:
+        return f"{number.scaleb(2):f}%"
+    # Trailing zeros matter where an error counts in the last digits.
+    places = re.fullmatch(r"[#,]*0\.(0{1,20})", shown)
+    padded = f"{number:.{len(places[1])}f}" if places else None
+    return padded if padded and Decimal(padded) == number else str(cell.value)

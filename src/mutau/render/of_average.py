@@ -163,12 +163,14 @@ def entries_table(
     ]
 
 
-def entry_records(entries: Sequence[Entry], unit: str | None) -> Iterator[dict[str, Any]]:
+def entry_records(entries: Sequence[Entry], data: Measurements) -> Iterator[dict[str, Any]]:
+    # A CSV cannot hold the correlations; this column makes the reader say that they are missing.
+    correlated = {} if data.correlation is None else {"correlated": True}
     for entry in entries:
         record = entry._asdict()
         theta = record.pop("theta")
         spread = dict(zip(("theta", "theta_low", "theta_high"), theta or [None] * 3, strict=True))
-        yield {"kind": "measurement", **record, "unit": unit, **spread}
+        yield {"kind": "measurement", **record, "unit": data.unit, **spread, **correlated}
 
 
 def measurements_document(data: Measurements) -> Document:
@@ -243,7 +245,7 @@ def result_document(result: Result) -> Document:
                 "unit": result.unit,
                 "used": False,
             }
-        yield from entry_records(result.measurements, result.unit)
+        yield from entry_records(result.measurements, result.data)
 
     return Document(
         line(quantity(result, result.unit)), blocks, records, reading_notes(result.data)
