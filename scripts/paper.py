@@ -63,7 +63,9 @@ def unequal_errors(ax):
     ax.axhline(10, color="grey", linewidth=0.8)
     ax.errorbar(range(1, 12), values, errors, fmt="o", color=BLUE, label="measurement")
     for x, (method, colour, marker, options) in enumerate(BOTH, 13):
-        point(ax, x, mutau.average(values, errors, method=method, **options), colour, marker, method)
+        point(
+            ax, x, mutau.average(values, errors, method=method, **options), colour, marker, method
+        )
     ax.set(xticks=range(1, 12), xlabel="Measurement", ylabel="Value", title="α = 10")
     ax.legend(frameon=False, ncols=3, loc="upper center")
     ax.margins(y=0.15)
@@ -92,7 +94,9 @@ def neutron_lifetime(ax):
     for technique, colour, marker in (("bottle", COLOURS[2], "o"), ("beam", BLUE, "^")):
         own = techniques == technique
         errors = [everything.error_minus[own], everything.error_plus[own]]
-        ax.errorbar(x[own], everything.values[own], errors, fmt=marker, color=colour, label=technique)
+        ax.errorbar(
+            x[own], everything.values[own], errors, fmt=marker, color=colour, label=technique
+        )
     for centre, data in ((11, everything), (13, bottles)):
         for side, (method, colour, marker, _) in zip((-0.25, 0.25), BOTH, strict=True):
             label = method if data is everything else None
@@ -140,7 +144,9 @@ def subsets_table():
     source = "example:neutron-lifetime"
     bottle, beam = (mutau.read(source, where={"technique": name}) for name in ("bottle", "beam"))
     parts = [mutau.average(data, method="pdg") for data in (bottle, beam)]
-    sides = {side: [getattr(part, side) for part in parts] for side in ("error_plus", "error_minus")}
+    sides = {
+        side: [getattr(part, side) for part in parts] for side in ("error_plus", "error_minus")
+    }
     results = {
         "PDG, all ten at once": mutau.average(source, method="pdg"),
         "PDG on each technique, then on the two averages": mutau.average(

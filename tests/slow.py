@@ -8,7 +8,7 @@ LEVEL = 0.6826894921370859
 
 def log_prior(name, alpha, tau2, d, information):
     if callable(name):
-        return np.log(name(np.sqrt(tau2))) - 0.5 * np.log(tau2)
+        return np.log(max(name(np.sqrt(tau2)), 1e-300)) - 0.5 * np.log(tau2)
     ratios = d / (1 + tau2 * d)
     if name == "geometric":
         return -alpha / 2 * np.log1p(tau2 * d).mean()
@@ -48,7 +48,9 @@ class Normals:
         best, width = grid[heights.argmax()], 0.3 / (self.w / self.s).sum()
 
         def slope(x):
-            return np.exp(-0.5 * ((x - self.m) / self.s) ** 2) @ (self.w * (self.m - x) / self.s**3)
+            return np.exp(-0.5 * ((x - self.m) / self.s) ** 2) @ (
+                self.w * (self.m - x) / self.s / self.s**2
+            )
 
         while not slope(best - width) > 0 > slope(best + width):
             width /= 1.5
@@ -93,7 +95,7 @@ def linear(values, covariance, design, offsets, alpha=6, prior="geometric"):
     d = d[d > 1e-10 * d.max()]
     both, p = np.hstack([design, offsets]), design.shape[1]
     nodes = []
-    for u in np.arange(-40, 16, 0.1):
+    for u in np.arange(-40, 22, 0.1):
         tau2 = np.exp(u)
         w = np.linalg.inv(covariance + tau2 * offsets @ offsets.T)
         information = design.T @ w @ design
@@ -132,5 +134,3 @@ def two_piece(values, plus, minus, alpha=6):
         theta += weight * own * np.fft.irfft(np.fft.rfft(others) * kernel)
     densities = np.vstack([mu, theta])
     return x, (np.cumsum(densities, axis=1) - densities / 2) / densities.sum(axis=1)[:, None]
-
-

@@ -54,7 +54,9 @@ def command_json(*arguments, **settings):
     def refuse(constant):
         raise AssertionError(f"{constant} is not JSON")
 
-    return json.loads(command(*arguments, "--format", "json", **settings).stdout, parse_constant=refuse)
+    return json.loads(
+        command(*arguments, "--format", "json", **settings).stdout, parse_constant=refuse
+    )
 
 
 def random_covariance(rng, n):

@@ -25,7 +25,7 @@ EVERY_COMMAND = [
     ["examples"],
     ["pdg", "search", "mass"],
     ["pdg", "survey", "--only", "S017T", "--only", "B161M"],
-    ["pdg", "hindsight", "--only", "S017T"],
+    ["pdg", "hindsight", "--only", "S003MM"],
 ]
 
 
@@ -34,7 +34,9 @@ def odd_results():
 
 
 def process(*arguments, **settings):
-    return subprocess.run([sys.executable, "-m", "mutau", *arguments], capture_output=True, **settings)
+    return subprocess.run(
+        [sys.executable, "-m", "mutau", *arguments], capture_output=True, **settings
+    )
 
 
 @pytest.mark.parametrize("arguments", EVERY_COMMAND, ids=lambda words: " ".join(words[:3]))
@@ -55,10 +57,15 @@ def test_the_text_is_as_stored():
 
 def test_json_is_the_results_dictionary():
     result = mutau.average("example:kaon-mass", alpha=3, level=0.95)
-    assert command_json("average", "example:kaon-mass", "--alpha", 3, "--level", "95%") == result.to_dict()
+    assert (
+        command_json("average", "example:kaon-mass", "--alpha", 3, "--level", "95%")
+        == result.to_dict()
+    )
 
 
-@pytest.mark.parametrize(("text", "level"), [("0.95", 0.95), ("95%", 0.95), ("2sigma", 0.9544997361036416)])
+@pytest.mark.parametrize(
+    ("text", "level"), [("0.95", 0.95), ("95%", 0.95), ("2sigma", 0.9544997361036416)]
+)
 def test_levels(text, level):
     assert command_json("average", "1(1)", "--level", text)["level"] == pytest.approx(level)
 
@@ -140,13 +147,15 @@ def test_labels_stay_text():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles(tmp_path):
-    labels = [*odd_results(), "a\\b^c~{d} #|`\"*: 9(1)", "Þór Łódź μ 北京: 9(1)"]
+    labels = [*odd_results(), 'a\\b^c~{d} #|`"*: 9(1)', "Þór Łódź μ 北京: 9(1)"]
     runs = [["average", *labels, "--unit", "m^3 %"], *EVERY_COMMAND]
     body = "\n\n".join(command(*each, "--format", "latex").stdout for each in runs)
     source = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "out.tex").write_text(source, encoding="utf-8")
     outcome = subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "out"], cwd=tmp_path, capture_output=True
+        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "out"],
+        cwd=tmp_path,
+        capture_output=True,
     )
     assert outcome.returncode == 0, outcome.stdout.decode(errors="replace")[-1500:]
 

@@ -12,7 +12,9 @@ from support import ODD_LABELS, command
 
 import mutau
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
 SUBJECTS = {
     "one": lambda: mutau.average([5.0], [1.0]),
     "asymmetric": lambda: mutau.average("example:neutron-lifetime"),
@@ -26,7 +28,7 @@ SUBJECTS = {
     "fit": lambda: mutau.fit("example:newton-constant", polynomial="year:1"),
     "pool": lambda: mutau.pool("example:toy-eft", design="example:toy-eft-design"),
     "survey": lambda: mutau.pdg.survey(only=["S017T", "S010M"]),
-    "hindsight": lambda: mutau.pdg.hindsight(only="S017T"),
+    "hindsight": lambda: mutau.pdg.hindsight(only="S003MM"),
 }
 PROBE = """<iframe src="report.html" style="width:360px;height:640px;border:0" onload="
   const page = this.contentDocument, images = [...page.images];
@@ -56,9 +58,13 @@ def test_one_huge_error_does_not_set_the_scale():
     assert -2 < left < 0 < 4 < right < 6
 
 
-@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
 def test_plot_files(tmp_path, suffix, start):
-    command("average", "example:kaon-mass", "--plot", tmp_path / f"figure.{suffix}", "--kind", "tau")
+    command(
+        "average", "example:kaon-mass", "--plot", tmp_path / f"figure.{suffix}", "--kind", "tau"
+    )
     assert (tmp_path / f"figure.{suffix}").read_bytes().startswith(start)
 
 
@@ -103,11 +109,20 @@ def test_the_report_in_a_browser(report):
             f"--user-data-dir={report.parent / 'profile'}",
             *["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
         ]
-        return subprocess.run([BROWSER, *flags, *arguments], capture_output=True, text=True, timeout=120, check=True)
+        return subprocess.run(
+            [BROWSER, *flags, *arguments], capture_output=True, text=True, timeout=120, check=True
+        )
 
     probe, printed = report.with_name("probe.html"), report.with_name("report.pdf")
     probe.write_text(PROBE, encoding="utf-8")
     seen = json.loads(re.search(r'\{".*\}', browse("--dump-dom", probe.as_uri()).stdout)[0])
-    assert seen == {"overflow": 0, "drawn": 8, "images": 8, "fetched": 0, "bold": 0, "labelled": True}
+    assert seen == {
+        "overflow": 0,
+        "drawn": 8,
+        "images": 8,
+        "fetched": 0,
+        "bold": 0,
+        "labelled": True,
+    }
     browse(f"--print-to-pdf={printed}", report.as_uri())
     assert 3 <= len(re.findall(rb"/Type /Page\b", printed.read_bytes())) <= 9

@@ -235,9 +235,35 @@ def test_asymmetric_meets_symmetric(options):
     nearly = mutau.average(y, error_plus=sigma * (1 + 1e-9), error_minus=sigma, **options)
     assert_interval(nearly, interval(even))
     assert nearly.scale_factor == pytest.approx(even.scale_factor, rel=1e-6)
-    assert (nearly.mean, nearly.sd) == pytest.approx((even.mean, even.sd), rel=1e-6)
+    assert nearly.mean == pytest.approx(even.mean, rel=1e-6)
+    assert nearly.sd == (even.sd and pytest.approx(even.sd, rel=1e-6))
     assert nearly.joint_pdf(880, 1) == pytest.approx(even.joint_pdf(880, 1), rel=1e-5)
     assert nearly.predict(1).cdf(882) == pytest.approx(even.predict(1).cdf(882), abs=1e-6)
+
+
+@pytest.mark.parametrize(("alpha", "accuracy"), [(6, 1e-5), (1e4, 5e-4)])
+def test_the_true_value_of_a_lone_measurement_is_its_two_piece_normal(alpha, accuracy):
+    theta = mutau.average([0], error_plus=[3], error_minus=[2], alpha=alpha).measurements[0].theta
+    tail = stats.norm.sf(1)
+    expected = (
+        3 * stats.norm.isf(0.5 / 1.2),
+        2 * stats.norm.ppf(tail / 0.8),
+        3 * stats.norm.isf(tail / 1.2),
+    )
+    assert theta == pytest.approx(expected, abs=accuracy * (theta.high - theta.low))
+
+
+def test_true_values_stay_with_the_mean_when_offsets_are_forbidden():
+    y, sigma = [0, 1000, 3], np.array([1, 1, 2])
+    nearly = mutau.average(y, error_plus=sigma * (1 + 1e-10), error_minus=sigma, alpha=1e9)
+    even = mutau.average(y, sigma, alpha=1e9)
+    assert nearly.measurements[0].theta == pytest.approx(even.measurements[0].theta, abs=1e-3)
+
+
+def test_a_very_narrow_prior_fixes_tau():
+    result = mutau.average([0, 3], [1, 0.5], prior=stats.uniform(1.005, 1e-4))
+    weights = 1 / (np.array([1, 0.25]) + 1.00505**2)
+    assert result.error_plus == pytest.approx(weights.sum() ** -0.5)
 
 
 def test_the_shipped_examples_hold_the_published_inputs():

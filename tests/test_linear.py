@@ -27,8 +27,21 @@ def test_reference_groups():
     assert_interval(result, case["expected"])
     assert result.tau.median == pytest.approx(case["expected"]["tau_median"], rel=1e-4)
     assert [offset[:2] for offset in result.offsets] == [("bottle", 7), ("beam", 3)]
-    assert "scatter-within-groups" in codes(result)
-    assert not mutau.average([1, 1.1, 5], [1, 1, 1], groups=["a", "a", "b"]).warnings
+
+
+@pytest.mark.parametrize(("gap", "warned"), [(2.7, []), (2.8, ["scatter-within-groups"])])
+def test_scatter_within_groups(gap, warned):
+    """χ² = gap²/2 for one degree of freedom, which has p = 0.05 at a gap of 2.77."""
+    assert codes(mutau.average([0, gap, 5], [1, 1, 1], groups=["a", "a", "b"])) == warned
+
+
+@pytest.mark.parametrize("jump", [10, 30, 100])
+def test_a_slope_inside_groups_that_contradicts_the_one_between_them(jump):
+    values, groups = np.array([0, jump] * 3), np.repeat(range(3), 2)
+    design = np.column_stack([np.ones(6), [0, 1, 10, 11, 20, 21]])
+    result = mutau.fit(values, 1, design=design, groups=groups)
+    posterior = slow.linear(values, np.eye(6), design, np.eye(3)[groups])
+    assert_interval(result.parameters[1], posterior([0, 1], np.zeros(3)).summary())
 
 
 @given(st.integers(0, 9), st.floats(0.1, 0.9), st.floats(-3, 3))
@@ -59,7 +72,9 @@ def test_fits_and_groups_against_slow_integration(seed):
     assert_interval(result.combination([1, 2, -1]), posterior([1, 2, -1], none).summary())
     theta = posterior(design[5], offsets[5])
     assert result.measurements[5].theta == pytest.approx([theta.ppf(p) for p in CENTRAL], abs=1e-6)
-    assert result.residuals[5] == pytest.approx(y[5] - posterior(design[5], none).ppf(0.5), abs=1e-6)
+    assert result.residuals[5] == pytest.approx(
+        y[5] - posterior(design[5], none).ppf(0.5), abs=1e-6
+    )
     if groups is not None:
         offset = posterior(np.zeros(3), np.eye(4)[1])
         assert result.offsets[1][2:] == pytest.approx([offset.ppf(p) for p in CENTRAL], abs=1e-6)
@@ -183,8 +198,26 @@ def test_a_forecast_is_close_to_the_typical_limit_when_nothing_is_there(write):
     limits = [mutau.pool(rng.normal(size=12), errors, design=design).limit.tau for _ in range(100)]
     forecast = mutau.pool(errors=errors, design=design, forecast=True)
     assert forecast.limit.tau == pytest.approx(np.median(limits), rel=0.1)
-    from_file = mutau.pool(write("label,error\n" + "".join(f"m{i},1\n" for i in range(12))), design=design, forecast=True)
+    from_file = mutau.pool(
+        write("label,error\n" + "".join(f"m{i},1\n" for i in range(12))),
+        design=design,
+        forecast=True,
+    )
     assert from_file.limit == forecast.limit
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b\n0,1,0.5\n1,0,1",
+        '"","a","b"\n"1",1,0.5\n"2",0,1',
+        "id,a,b\n1,1,0.5\n2,0,1",
+        "# a,b\n1,0.5\n0,1",
+    ],
+)
+def test_row_numbers_in_a_design_file_are_no_parameter(write, text):
+    result = mutau.fit(["A: 2(1)", "B: 2(1)"], design=write(text), method="weighted")
+    assert {each.name: each.value for each in result.parameters} == pytest.approx({"a": 1, "b": 2})
 
 
 def test_a_design_file_is_matched_by_label(write):

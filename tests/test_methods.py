@@ -119,7 +119,10 @@ def test_point_estimates_match_metafor(method, key):
 
 
 def test_reml_with_correlations():
-    y, covariance = 2 * np.array(PUBLISHED["blue_lyons"]["values"]), PUBLISHED["blue_lyons"]["covariance"]
+    y, covariance = (
+        2 * np.array(PUBLISHED["blue_lyons"]["values"]),
+        PUBLISHED["blue_lyons"]["covariance"],
+    )
 
     def deviance(tau):
         w = np.linalg.inv(covariance + tau**2 * np.eye(4))

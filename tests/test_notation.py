@@ -108,8 +108,10 @@ def test_whatever_we_print_parses_back(error, ratio, skew, unit, spec):
     assert read.unit == unit
 
 
-PIECES = [*"0159.,()+-±e%^_{}$\\ <x×;|\t\n\"#:&", "10", "+-", r"\pm", "(stat)", "value", "error"]
-JUMBLE = st.one_of(st.text(max_size=30), st.lists(st.sampled_from(PIECES), max_size=25).map("".join))
+PIECES = [*'0159.,()+-±e%^_{}$\\ <x×;|\t\n"#:&', "10", "+-", r"\pm", "(stat)", "value", "error"]
+JUMBLE = st.one_of(
+    st.text(max_size=30), st.lists(st.sampled_from(PIECES), max_size=25).map("".join)
+)
 
 
 @settings(max_examples=1500)
@@ -125,7 +127,9 @@ def test_any_text_gives_a_measurement_or_a_refusal(text, notation, percent):
 
 @settings(max_examples=1000)
 @given(
-    st.sampled_from(["", "value,error\n", "label value error\nA 1 2\n", "a: 1(1)\n", "|x|u|\n|-|-|\n"]),
+    st.sampled_from(
+        ["", "value,error\n", "label value error\nA 1 2\n", "a: 1(1)\n", "|x|u|\n|-|-|\n"]
+    ),
     JUMBLE,
     st.sampled_from(["data.csv", "data.csv", "data.tex", "data.yaml", "data.json", "data.ncb"]),
 )

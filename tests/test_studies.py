@@ -77,7 +77,12 @@ def test_influence_says_why_a_row_has_no_average():
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"prior": "harmonic", "alpha": 10}, {"prior": "jeffreys"}, {"prior": "flat", "level": 0.95}],
+    [
+        {},
+        {"prior": "harmonic", "alpha": 10},
+        {"prior": "jeffreys"},
+        {"prior": "flat", "level": 0.95},
+    ],
 )
 def test_many_averages_equal_single_ones(options):
     rng = np.random.default_rng(1)
@@ -112,7 +117,11 @@ def test_by_gives_a_row_for_each_quantity(write):
     path = write("what,value,error,unit\nm,1,1,MeV\nt,5,1,s\nm,3,1,MeV\nbad,1,0,s\n")
     outcome = command("average", path, "--by", "what", "--format", "json", status=1)
     rows = json.loads(outcome.stdout)["quantities"]
-    assert [(row["label"], row["unit"]) for row in rows] == [("m", "MeV"), ("t", "s"), ("bad", None)]
+    assert [(row["label"], row["unit"]) for row in rows] == [
+        ("m", "MeV"),
+        ("t", "s"),
+        ("bad", None),
+    ]
     assert [row["value"] for row in rows] == [pytest.approx(2), pytest.approx(5), None]
     assert "bad (line 5" in outcome.stderr
 
@@ -145,8 +154,17 @@ def test_a_seed_gives_the_same_however_the_work_is_split():
 
 @pytest.mark.filterwarnings("ignore")
 def test_on_a_dask_cluster():
-    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **local) as cluster:
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        **local,
+    ) as cluster:
         remote = mutau.simulate(*NEUTRON, scheduler=cluster.scheduler_address, **QUICK)
     assert remote.scores == mutau.simulate(*NEUTRON, **QUICK).scores
 
@@ -155,7 +173,9 @@ def test_on_a_dask_cluster():
 def test_the_reviews_own_data(key):
     entry = PUBLISHED["pdg_2026"][key]
     result = command_json("average", f"pdg:{key}", "--method", "pdg")
-    used = [[r["value"], r["error_plus"], r["error_minus"]] for r in result["measurements"] if r["used"]]
+    used = [
+        [r["value"], r["error_plus"], r["error_minus"]] for r in result["measurements"] if r["used"]
+    ]
     np.testing.assert_allclose(used, entry["rows_value_plus_minus"])
     assert list(result["published"].values())[1:] == entry["published_value_plus_minus_scale"]
 
@@ -184,9 +204,16 @@ def test_the_survey_reproduces_the_review(tmp_path):
 def test_hindsight_from_a_file(write):
     rows = [[1960, -1, 1, 1], [1961, 1, 1, 1]]
     truths = {"near": 0.5, "far": 1.9}
-    sets = {key: {"modern_value": truth, "modern_sigma": 0.5**0.5, "rows": rows} for key, truth in truths.items()}
+    sets = {
+        key: {"modern_value": truth, "modern_sigma": 0.5**0.5, "rows": rows}
+        for key, truth in truths.items()
+    }
     path = write(json.dumps({"columns": ["year", "value", "err_plus", "err_minus"], "sets": sets}))
-    plain = next(row for row in command_json("pdg", "hindsight", path)["methods"] if row["method"] == "weighted")
+    plain = next(
+        row
+        for row in command_json("pdg", "hindsight", path)["methods"]
+        if row["method"] == "weighted"
+    )
     assert (plain["held"], plain["within_1_sigma"], plain["within_2_sigma"]) == (0.5, 0.5, 1)
     expected = stats.norm.logpdf([0.5, 1.9]).mean() + np.log(0.5**0.5)
     assert (plain["width"], plain["log_score"]) == pytest.approx((1, expected))

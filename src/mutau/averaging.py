@@ -50,9 +50,9 @@ def average(
     `component`; the point estimates of τ take `knapp_hartung`.
 
     >>> average([10.2, 9.7, 11.05], [0.3, 0.5, 0.25])
-    <Result: 10.53 +0.27 −0.30, hierarchical>
+    <Result: 10.51 +0.26 −0.29, hierarchical>
     >>> average(["10.2(3)", "9.7 +- 0.5", "11.05(25)"], method="pdg")
-    <Result: 10.57 ± 0.37, pdg>
+    <Result: 10.57 ± 0.36, pdg>
     """
     options, inputs = split(keywords)
     methods.checked_method(method, options)

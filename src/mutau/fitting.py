@@ -113,7 +113,8 @@ class Fit(LinearResult):
         for place, parameter in enumerate(self.parameters):
             one = targets.take(slice(place, place + 1))
             peaks = [
-                one.origin[0] + one.units()[0] * peak for peak in hierarchy.mixture(one).peaks()
+                one.origin[0] + one.units()[0] * peak
+                for peak in hierarchy.mixture(one).peaks(self.level)
             ]
             caveats += [
                 Caveat(code, f"{parameter.name}: {text}")
@@ -175,7 +176,7 @@ def fit(
     >>> design = [[1, 0], [1, 1], [1, 2], [1, 3]]
     >>> line = fit([1.1, 2.9, 3.4, 6.3], [0.3, 0.3, 0.5, 0.4], design=design)
     >>> line.parameters
-    (<Parameter p1: 1.09 +0.33 −0.34>, <Parameter p2: 1.62 ± 0.20>)
+    (<Parameter p1: 1.09 ± 0.35>, <Parameter p2: 1.63 ± 0.21>)
     """
     if method not in FIT_METHODS:
         raise MutauError(f"a fit has no method {method!r}; choose from {', '.join(FIT_METHODS)}")

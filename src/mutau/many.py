@@ -158,7 +158,7 @@ def average_many(
 
     >>> many = average_many([[10.2, 9.7, 11.05], [5.0], [1, 2]], [[0.3, 0.5, 0.25], [1.0], [1, 0]])
     >>> many.value.round(2).tolist(), list(many.failures)
-    ([10.53, 5.0, nan], ['3'])
+    ([10.51, 5.0, nan], ['3'])
     """
     options, inputs = split(keywords)
     methods.checked_method(method, options)

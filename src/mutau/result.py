@@ -40,7 +40,7 @@ class Result(Quoted, Drawn):
     >>> f"{result}", f"{result:latex}"
     ('880.50 +0.99 −0.83 s', '$880.50^{+0.99}_{-0.83}$~s')
     >>> round(result.scale_factor, 2), round(result.tau.median, 2)
-    (2.3, 1.95)
+    (2.27, 1.95)
     """
 
     method: str
@@ -191,7 +191,7 @@ class Result(Quoted, Drawn):
         >>> import mutau
         >>> future = mutau.average("example:neutron-lifetime").predict(0.3)
         >>> [round(end, 1) for end in future.interval()]
-        [878.5, 882.9]
+        [878.6, 882.9]
         """
         return self._solution.predict(checked_number("error", error, 0, LARGEST))
 
@@ -223,7 +223,7 @@ class Result(Quoted, Drawn):
         >>> import mutau
         >>> first = mutau.average([10.2, 9.7], [0.3, 0.5])
         >>> f"{first.update([11.05], [0.25])}"
-        '10.52 +0.28 −0.31'
+        '10.50 +0.28 −0.30'
         """
         if groups is not None and self.method != "hierarchical":
             raise MutauError(f"the method {self.method} does not use groups; drop them")
@@ -271,13 +271,28 @@ class Result(Quoted, Drawn):
         return figures_of(self)
 
     def plot_posterior(self, ax: "Axes | None" = None) -> "Axes":
-        """The posterior of μ, over the plain and PDG curves and the PDG's ideogram."""
+        """The posterior of μ, over the plain and PDG curves and the PDG's ideogram.
+
+        >>> import mutau
+        >>> mutau.average([1, 3], [1, 1]).plot_posterior().get_xlabel()
+        'μ'
+        """
         return self.plot(ax, "posterior")
 
     def plot_tau(self, ax: "Axes | None" = None) -> "Axes":
-        """The posterior of τ."""
+        """The posterior of τ.
+
+        >>> import mutau
+        >>> mutau.average([1, 3], [1, 1]).plot_tau().get_xlabel()
+        'τ, the size of the unknown offsets'
+        """
         return self.plot(ax, "tau")
 
     def plot_joint(self, ax: "Axes | None" = None) -> "Axes":
-        """The joint posterior of μ and τ."""
+        """The joint posterior of μ and τ.
+
+        >>> import mutau
+        >>> mutau.average([1, 3], [1, 1]).plot_joint().get_xlabel()
+        'μ'
+        """
         return self.plot(ax, "joint")

@@ -12,7 +12,7 @@ from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import Measurements
 from mutau.methods.solution import Offset, Solution, Tau, one_sigma_problem, several_peaks
 from mutau.model.arrays import Array
-from mutau.model.asymmetric import AsymmetricHierarchy, TwoPiece
+from mutau.model.asymmetric import AsymmetricHierarchy
 from mutau.model.density import Density, central
 from mutau.model.distribution import Distribution
 from mutau.model.hierarchy import Hierarchy
@@ -20,6 +20,7 @@ from mutau.model.mixture import Mixture
 from mutau.model.priors import Inherited, Prior, build_prior
 from mutau.model.problem import Problem
 from mutau.model.targets import Targets
+from mutau.model.two_piece import TwoPiece
 from mutau.model.whitened import Whitened
 
 DILUTION = 1.5
@@ -118,7 +119,9 @@ class Hierarchical(Solution, ABC):
         return self._tau.pdf(unique)[index] * given / self.unit
 
     def warnings(self) -> list[Caveat]:
-        peaks = [self.centre + self.unit * peak for peak in self._density(deep=False).peaks()]
+        peaks = [
+            self.centre + self.unit * peak for peak in self._density(deep=False).peaks(self.level)
+        ]
         width = self.error_minus + self.error_plus
         caveats = several_peaks(peaks, width)
         if self.choice.prior == "geometric":

@@ -67,5 +67,5 @@ class Product(Solution, ABC):
         )
 
     def warnings(self) -> list[Caveat]:
-        peaks = [self._centre + self._unit * peak for peak in self.curve.peaks()]
+        peaks = [self._centre + self._unit * peak for peak in self.curve.peaks(self.level)]
         return super().warnings() + several_peaks(peaks, self.error_minus + self.error_plus)

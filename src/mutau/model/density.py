@@ -12,8 +12,8 @@ from mutau.model.roots import solve
 
 ONE_SIGMA = 0.6826894921370859
 
-# A further peak is worth a reader's notice if a real dip sets it apart, and it either stands
-# tall or holds real probability.
+# A further peak is worth a reader's notice if a real dip, or a gap in the reported region, sets it
+# apart, and it either stands tall or holds real probability.
 _DIP, _HEIGHT, _MASS = 0.9, 0.1, 0.05
 
 
@@ -85,13 +85,14 @@ class Density(ABC):
         x, height = self._outline
         return float(x[height.argmax()])
 
-    def peaks(self) -> list[float]:
+    def peaks(self, level: float) -> list[float]:
         """The mode, then every other peak worth a reader's notice, tallest first."""
         x, height = self._outline
         padded = np.concatenate([[0.0], height, [0.0]])
         tops = np.flatnonzero((height > padded[:-2]) & (height >= padded[2:]))
         tallest, *others = tops[np.argsort(-height[tops])]
         found = [tallest]
+        gaps = self.region(level).ravel()[1:-1].reshape(-1, 2) if others else []
         for top in others:
             left = max((each for each in found if each < top), default=None)
             right = min((each for each in found if each > top), default=None)
@@ -100,7 +101,8 @@ class Density(ABC):
             dip = max(0 if left is None else height[start], 0 if right is None else height[end])
             mass = np.diff(self.cdf(x[[start, end]]))[0]
             tall = height[top] > _HEIGHT * height[tallest]
-            if dip < _DIP * height[top] and (tall or mass > _MASS):
+            splits = any(x[start] < b < x[top] or x[top] < a < x[end] for a, b in gaps)
+            if (splits and tall) or (dip < _DIP * height[top] and (tall or mass > _MASS)):
                 found.append(top)
         return [float(x[top]) for top in found]
 

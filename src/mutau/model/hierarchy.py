@@ -157,9 +157,10 @@ class Hierarchy(OverTau):
 
     def quantiles(self, targets: Targets, probabilities: Array) -> Array:
         """Probabilities × targets."""
-        heavy = self.weights > 1e-3 * exp(-rule_for(min(self.nu, 20), self.level).depth)
-        tau2, weights = self.nodes.tau2[heavy], self.weights[heavy, None, None]
-        at = Conditional._make(part[heavy] for part in self.at)
+        fine = self if targets.free is None else self.deep
+        heavy = fine.weights > 1e-3 * exp(-rule_for(min(self.nu, 20), self.level).depth)
+        tau2, weights = fine.nodes.tau2[heavy], fine.weights[heavy, None, None]
+        at = Conditional._make(part[heavy] for part in fine.at)
 
         def solved(part: Targets) -> Array:
             means, sds = part.normals(self.model, tau2, at)

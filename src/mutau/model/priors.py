@@ -125,6 +125,8 @@ class Custom(Prior):
     def __init__(self, density: Any, unit: float) -> None:
         self._density = density
         tau = unit * np.logspace(-self.DECADES, self.DECADES, 200 * self.DECADES + 1)
+        if hasattr(density, "median") and tau[0] < (median := float(density.median())) < tau[-1]:
+            tau[abs(np.log(tau / median)).argmin()] = median  # however narrow, it is found
         logs = self._log_in_tau(tau)
         if np.isnan(logs).any() or (logs == inf).any():
             where = tau[np.isnan(logs) | (logs == inf)][0]

@@ -47,12 +47,16 @@ class Rule(NamedTuple):
 
 @lru_cache(maxsize=256)
 def rule_for(nu: float, level: float, deep: bool = False) -> Rule:
-    """`deep` follows the tails much further, for densities and moments rather than intervals."""
+    """`deep` follows both tails much further, for all but the interval of a parameter.
+
+    An offset's width shrinks with τ without end, so it needs nodes far below the usual anchor.
+    """
     nu = min(nu, 1e16)
     accuracy = 16.0 - log(1 - level) - log(min(1.0, nu - 1)) + (8 if deep else 0)
     depth = 120.0 if deep else accuracy
     step = _step(nu / 2 + 0.5, accuracy)
-    return Rule(-log(nu / 2 + 1) + 0.5, -log(2 * accuracy), step, depth, (nu - 1) / 2)
+    anchor = -log(nu / 2 + 1) + (-14 if deep else 0.5)
+    return Rule(anchor, -log(2 * accuracy), step, depth, (nu - 1) / 2)
 
 
 def _step(shape: float, accuracy: float) -> float:

@@ -91,8 +91,14 @@ class Whitened(NamedTuple):
         )
 
     def reach(self) -> tuple[Array, Array]:
-        """The mean squared error and the sum of squared residuals, in units of τ."""
+        """The mean squared error and the sum of squared residuals at large τ, in its unit."""
         y, variances = self.y[self.live], 1 / self.d[self.live]
+        if fixed := self.live.start:
+            # Then the rows that no offset can move settle their parameters alone.
+            levers = self.x[:fixed, self.live].T / np.diag(self.x)[:fixed]
+            y = abs(y) + abs(levers @ self.y[:fixed])
+            spreads = variances * (1 + (levers * levers).sum(axis=1))
+            return spreads.mean(), dot(y * y, variances)
         return variances.sum(axis=0) / self.rank, dot(y * y, variances)
 
 

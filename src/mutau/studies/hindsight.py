@@ -92,8 +92,8 @@ def hindsight(
     With `source`, a JSON file of old measurements and modern values, predict those instead.
     `only` narrows the Review to some identifiers.
 
-    >>> hindsight(only=["S017T"]).records[0].held
-    0.0
+    >>> hindsight(only=["S003MM"]).records[0].held
+    1.0
     """
     if source is None:
         name, cases = f"PDG {review.edition()}", list(_review_cases(only))

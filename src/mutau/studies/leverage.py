@@ -103,7 +103,7 @@ def influence(
     >>> rows = influence("example:neutron-lifetime").leave_one_out
     >>> tensest = max(rows, key=lambda row: abs(row.tension))
     >>> tensest.label, round(tensest.tension, 1), round(tensest.shift, 2)
-    ('Yue 2013', 2.6, -0.73)
+    ('Yue 2013', 2.6, -0.75)
     """
     options, inputs = split(keywords)
     methods.checked_method("hierarchical", options)
