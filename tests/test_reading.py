@@ -372,6 +372,14 @@ def test_limits(write, text, name):
         mutau.read(write(text, name))
 
 
+@pytest.mark.parametrize("top", ["", "value,error\n", "A title\nvalue,error\n"])
+def test_the_row_limit_counts_only_data(top, write, monkeypatch):
+    monkeypatch.setattr("mutau.readers.table.MOST_MEASUREMENTS", 3)
+    assert len(mutau.read(write(top + "1.5,0.5\n" * 3))) == 3
+    with pytest.raises(mutau.MutauError, match="more than 3 rows"):
+        mutau.read(write(top + "1.5,0.5\n" * 4))
+
+
 def test_size_limits(tmp_path):
     with (tmp_path / "sparse.csv").open("wb") as file:
         file.truncate(files.LARGEST_FILE + 1)

@@ -22,8 +22,8 @@ class Row(NamedTuple):
     value: float
     plus: float
     minus: float
-    parts: Sequence[Part]
-    units: list[str]
+    parts: tuple[Part, ...]
+    units: tuple[str, ...]
 
 
 class BrokenCell(MutauError):
@@ -60,7 +60,7 @@ class RowReader:
         for source in plan.errors:
             parts += self._error(row, source, text, cell, units)
         if not parts and self._unstated:
-            return Row(cell.value, UNSTATED_ERROR, UNSTATED_ERROR, (), units)
+            return Row(cell.value, UNSTATED_ERROR, UNSTATED_ERROR, (), tuple(units))
         if not parts:
             raise (
                 MutauError("the error is missing; fill it in")
@@ -72,7 +72,7 @@ class RowReader:
             raise MutauError(problem)
         if plan.unit and (unit := self._text(row, plan.unit)):
             units.append(unit)
-        return Row(cell.value, plus, minus, pieces, units)
+        return Row(cell.value, plus, minus, tuple(pieces), tuple(units))
 
     def _error(
         self, row: Sequence[Any], source: ErrorSource, written: Any, value: Cell, units: list[str]

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from statistics import median
 
 from mutau.errors import Caveat, listed, quoted
 from mutau.measurements import LeftOut
@@ -91,9 +90,14 @@ def about_integer_errors(
 def about_rows(
     rows: Sequence[Row], labels: Sequence[str], left_out: Sequence[LeftOut]
 ) -> list[Caveat]:
-    named = list(zip(labels, rows, strict=True))
-    copies = Counter((label, row[:3]) for label, row in named)
-    years_stand_out = not 500 < median(row.value for row in rows) < 8000 and len(rows) > 2
+
+    def named() -> Iterator[tuple[str, Row]]:
+        return zip(labels, rows, strict=True)
+
+    uses = Counter(labels)
+    copies = Counter((label, row[:3]) for label, row in named() if uses[label] > 1)
+    middle = sorted(row.value for row in rows)[len(rows) // 2]
+    years_stand_out = not 500 < middle < 8000 and len(rows) > 2
     found = {
         ("limit-not-used", "A limit cannot be averaged, so these are not used: {}."): [
             row.label for row in left_out if row.reason.startswith("a limit")
@@ -110,13 +114,13 @@ def about_rows(
             label for (label, _), count in copies.items() if count > 1
         ],
         ("total-below-parts", "The total error is used, but its parts add up to more for {}."): [
-            label for label, row in named if _falls_short(row)
+            label for label, row in named() if _falls_short(row)
         ],
         (
             "year-as-value",
             "The value of {} looks like a year. If a comma in the label has shifted the row, put "
             "the label in quotes.",
-        ): [label for label, row in named if years_stand_out and _is_year(row.value)],
+        ): [label for label, row in named() if years_stand_out and _is_year(row.value)],
     }
     return [Caveat(code, text.format(listed(hits))) for (code, text), hits in found.items() if hits]
 

@@ -7,11 +7,12 @@ import sys
 from pathlib import Path
 
 from mutau.errors import MutauError
+from mutau.measurements import MOST_MEASUREMENTS
 from mutau.readers import consensus, markup
 from mutau.readers.headers import with_header
 from mutau.readers.options import ReadOptions
 from mutau.readers.records import tree_table, yaml_table
-from mutau.readers.table import Grid, Table, check_row_count
+from mutau.readers.table import ABOVE_DATA, Grid, Table, check_row_count
 from mutau.readers.text import text_grid
 from mutau.readers.trees import json_tree, yaml_documents
 
@@ -112,8 +113,8 @@ def file_contents(
         return tree_table(tree, "JSON"), notes
     if suffix in (".yaml", ".yml") or re.search(r"(?m)^\W*(?:in)?dependent_variables\W*:", start):
         return yaml_table(yaml_documents(text), sheet), notes
-    if text.count("\n") > 1_001_000:
-        check_row_count(len(re.findall(r"(?m)^[^#\n\d]*\d", text)) - 1000)
+    if text.count("\n") > MOST_MEASUREMENTS + ABOVE_DATA:
+        check_row_count(len(re.findall(r"(?m)^[^#\n\d]*\d", text)) - ABOVE_DATA)
     if suffix == ".ncb" or consensus.is_consensus(start):
         return consensus.consensus_table(text), notes
     if suffix == ".tex" or markup.is_latex(start):

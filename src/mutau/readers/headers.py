@@ -7,7 +7,15 @@ from itertools import zip_longest
 from mutau.errors import Caveat, listed, quoted
 from mutau.readers.names import Role, meaning
 from mutau.readers.notation import Kind, kind
-from mutau.readers.table import Grid, Table, filled_width, is_data, known_names, usual_width
+from mutau.readers.table import (
+    Grid,
+    Table,
+    check_row_count,
+    filled_width,
+    is_data,
+    known_names,
+    usual_width,
+)
 from mutau.readers.units import is_familiar_unit
 
 _HEADER_WITHIN = 50
@@ -29,6 +37,7 @@ def with_header(grid: Grid) -> Table:
     _note_titles(table, titles)
     table.remarks += [" ".join(cells) for _, cells in grid.comments[:1000]]
     table.rows, table.numbers = rows[start:], numbers[start:]
+    check_row_count(len(table.rows))
     if table.header is None and table.rows:
         _header_from_comment(table, grid.comments)
     elif table.header and table.rows:

@@ -11,7 +11,7 @@ from mutau.readers.hepdata import hepdata_table
 from mutau.readers.notation import Cell
 from mutau.readers.parts import Part, is_total
 from mutau.readers.spaced import split_label
-from mutau.readers.table import Grid, Table, check_row_count, chosen, known_names
+from mutau.readers.table import ABOVE_DATA, Grid, Table, check_row_count, chosen, known_names
 from mutau.readers.trees import as_text
 from mutau.version import FORMAT_VERSION
 
@@ -75,7 +75,7 @@ def _shapeless() -> MutauError:
 
 
 def _from_list(nodes: Sequence[Any], form: str) -> Table:
-    check_row_count(len(nodes))
+    check_row_count(len(nodes) - ABOVE_DATA)
     if nodes and all(isinstance(node, dict) for node in nodes):
         header = list(dict.fromkeys(key for node in nodes for key in node))
         if len(header) * len(nodes) > 20 * sum(map(len, nodes)) + 10_000:

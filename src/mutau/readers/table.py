@@ -12,6 +12,7 @@ from mutau.readers.notation import Kind, kind
 
 LONGEST_CELL = 10_000
 MOST_COLUMNS = 20_000
+ABOVE_DATA = 1_000  # rows allowed for titles and a header, until those are told from the data
 _BROKEN_RESULT = re.compile(r"(?:±|\+/?-) *[\d.,]+$")
 
 _Choice = TypeVar("_Choice")
@@ -50,7 +51,7 @@ class Table:
 
     def __post_init__(self) -> None:
         self.numbers = self.numbers or range(1, len(self.rows) + 1)
-        check_row_count(len(self.rows))
+        check_row_count(len(self.rows) - ABOVE_DATA)
         for number, row in zip(self.numbers, self.rows, strict=True):
             if len(row) > MOST_COLUMNS or max(map(len, row), default=0) > LONGEST_CELL:
                 raise oversized(f"{self.place} {number}")

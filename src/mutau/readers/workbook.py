@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from mutau.errors import MutauError
-from mutau.readers.table import Grid, check_row_count, chosen, chosen_grid, filled_width
+from mutau.readers.table import ABOVE_DATA, Grid, check_row_count, chosen, chosen_grid, filled_width
 
 LARGEST_UNPACKED = 256 << 20
 
@@ -57,7 +57,7 @@ def _grid(results: Any, formulas: Any) -> Grid:
         if width := filled_width(cells):
             rows.append(cells[:width])
             numbers.append(number)
-            check_row_count(len(rows) - 100)
+            check_row_count(len(rows) - ABOVE_DATA)
     return Grid(f"xlsx, sheet {results.title}", rows, numbers, "row")
 
 
