@@ -85,7 +85,7 @@ def measurements():
     script = Path(sysconfig.get_path("scripts"), "mutau")
     command = process(script, "average", "example:neutron-lifetime")
     imports = process(sys.executable, "-c", "import numpy, scipy.special")
-    whole, bare = fastest((command, 1), (imports, 1), rounds=15)
+    whole, bare = fastest((command, 1), (imports, 1), rounds=40)
     yield "the command / its imports", whole / bare, "<=", 1.5, (whole, bare)
 
     large, small = made_up(100_000), made_up(10_000)

@@ -61,10 +61,11 @@ class Hierarchical(Solution, ABC):
         groups: tuple[str, ...] | None,
         column: str | None,
         earlier: Whitened | None,
+        modelled: Problem | None = None,
     ) -> None:
         self.data, self.level, self.choice = data, level, choice
         self.groups, self._column, self._earlier = groups, column, earlier
-        self.modelled = self._model()
+        self.modelled = modelled or self._model()
         reduced = self.modelled.reduced
         self.centre, self.unit = float(reduced.estimate[0]), float(reduced.basis[0][0])
         prior = build_prior(choice.prior, choice.alpha or 0.0, earlier or reduced.model)
@@ -100,7 +101,9 @@ class Hierarchical(Solution, ABC):
         return self.predict(error)
 
     def with_prior(self, choice: PriorChoice) -> "Hierarchical":
-        return solved(self.data, self.level, choice, self.groups, self._column, self._earlier)
+        """It shares the whitening, which is most of the work for correlated data."""
+        rest = self.groups, self._column, self._earlier, self.modelled
+        return type(self)(self.data, self.level, choice, *rest)
 
     def posterior(self) -> Distribution:
         return Distribution(self._density(deep=True), self.centre, self.unit)
@@ -143,10 +146,10 @@ class _Normal(Hierarchical):
     hierarchy: Hierarchy
 
     def _model(self) -> Problem:
-        self.problem = one_sigma_problem(self.data, self.groups and numbered(self.groups)[1])
-        return self.problem
+        return one_sigma_problem(self.data, self.groups and numbered(self.groups)[1])
 
     def _integrate(self, model: Whitened, prior: Prior) -> None:
+        self.problem = self.modelled
         self.hierarchy = Hierarchy(model, prior, self.level)
 
     def _density(self, deep: bool) -> Mixture:

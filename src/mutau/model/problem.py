@@ -115,7 +115,7 @@ class Problem:
     def _principal_directions(self) -> _Directions:
         """Eigenvectors of C are several times quicker than an SVD, but lose its small end."""
         unit = self.errors.max()
-        lower = self._correlate(np.eye(len(self.errors))) / unit
+        lower = (self.errors / unit)[:, None] * self.cholesky
         variances, vectors = np.linalg.eigh(lower @ lower.T)
         if variances[0] < 1e-6 * variances[-1]:
             return _singular_directions(self._decorrelate(np.eye(len(lower))))
