@@ -109,9 +109,10 @@ def _text_table(block: Table, write: _Writer) -> Iterator[str]:
     whole = [max((_width(row[j]) for row in cells[1:]), default=0) for j in range(len(widths))]
     # Headings wrap first, then words, and numbers only as a last resort.
     words = [max(map(_width, heading.split()), default=0) for heading in cells[0]]
+    unbroken = [max(pair) for pair in zip(whole, words, strict=True)]
     for floors in (
-        [max(pair) for pair in zip(whole, words, strict=True)],
-        [width if right else 12 for width, right in zip(whole, numeric, strict=True)],
+        unbroken,
+        [width if right else 12 for width, right in zip(unbroken, numeric, strict=True)],
         [8] * len(widths),
     ):
         while sum(widths) + 2 * (len(widths) - 1) > WIDTH and (

@@ -212,7 +212,7 @@ def _side_by_side(result: Result) -> list[tuple[str, Any]]:
 
 def _budget(result: Result) -> list[Block]:
     budget = result.error_budget or {}
-    rows: list[list[Piece]] = [[name, Number(error)] for name, error in budget.items()]
+    rows: list[list[Piece]] = [[name, Number(error, "#.3g")] for name, error in budget.items()]
     return [table("", ["Component", in_unit("Error", result.unit)], rows)] if len(rows) > 1 else []
 
 

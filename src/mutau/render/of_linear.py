@@ -117,7 +117,8 @@ def pool_document(pool: Pool) -> Document:
     blocks = [
         line(
             f"{counted(len(pool.parameters), 'coefficient')} pooled from "
-            f"{counted(pool.n, 'measurement')}{settings(pool.options)}"
+            f"{counted(pool.n, 'measurement')}{settings(pool.options)}; "
+            f"{percent(pool.level)} intervals"
         ),
         *(
             [

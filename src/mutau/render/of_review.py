@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from mutau.render.document import Block, Document, Number, Piece, cut_short, line, table
-from mutau.render.of_average import quantity
+from mutau.render.of_average import counted
 
 if TYPE_CHECKING:
     from mutau.readers.examples import Example
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _CREDIT = "Data: Particle Data Group, Review of Particle Physics, CC BY 4.0."
 _MOST_FOUND = 25
+_NOMINAL = (0.682689, 0.954499, 0.997300)
 _CHANGES = {
     "median_width_ratio": ("median width, over the PDG's", ".2f"),
     "share_narrower": ("narrower than the PDG's", ".1%"),
@@ -57,10 +58,11 @@ def survey_document(survey: Survey) -> Document:
     ]
     moved: list[list[Piece]] = [
         [
-            f"{row.id}: {row.description}",
-            quantity(row.published),
-            quantity(row.geometric),
+            f"pdg:{row.id}",
+            row.description,
             Number(row.shift("geometric"), "+.1f"),
+            Number(row.widening("geometric"), ".1f"),
+            Number(row.shift("harmonic"), "+.1f"),
         ]
         for row in survey.largest_shifts()
     ]
@@ -78,7 +80,7 @@ def survey_document(survey: Survey) -> Document:
         line(f"{summary['diluted']} averages get the warning diluted-prior."),
         table(
             "The quantities that move most, in PDG errors",
-            ["Quantity", "Published", "Hierarchical", "Shift"],
+            ["Source", "Quantity", "Shift", "Width", "Shift, harmonic"],
             moved,
         ),
     ]
@@ -98,9 +100,8 @@ def survey_document(survey: Survey) -> Document:
         f"The PDG's rule reproduces {summary['reproduced']:,} of {summary['averages']:,} published "
         f"averages of {survey.edition}"
     )
-    return Document(
-        line(headline), blocks, records, ["--format csv or json lists every quantity.", _CREDIT]
-    )
+    more = "--format csv or json lists every quantity; mutau average pdg:ID shows one."
+    return Document(line(headline), blocks, records, [more, _CREDIT])
 
 
 def hindsight_document(hindsight: Hindsight) -> Document:
@@ -113,20 +114,17 @@ def hindsight_document(hindsight: Hindsight) -> Document:
         ]
         for each in hindsight.records
     ]
-    rows.append(
-        ["nominal", None, *(Number(share, ".1%") for share in (0.6827, 0.9545, 0.9973)), None, None]
-    )
+    rows.append(["nominal", None, *(Number(share, ".1%") for share in _NOMINAL), None, None])
     notes = [
         "Held: the later value is inside the method's own 68.3% interval. 1σ, 2σ, 3σ: it is that "
         "close to the prediction, which adds the later error. Width: the median half-width of the "
         "interval, in errors of the plain mean. Log score: the mean log density of the later "
-        "value, "
-        "in the same unit; higher is better.",
+        "value, in the same unit; higher is better.",
         hindsight.caveat,
     ]
     return Document(
         line(
-            f"Later values of {hindsight.n} quantities, as foretold by earlier ones "
+            f"{counted(hindsight.n, 'later value')}, as foretold by earlier ones "
             f"({hindsight.source})"
         ),
         [table("", ["Method", "Held", "1σ", "2σ", "3σ", "Width", "Log score"], rows)],

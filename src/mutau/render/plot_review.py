@@ -30,9 +30,14 @@ def _changes(survey: Survey, ax: Axes) -> None:
             label=f"{prior} prior",
         )
     ax.axhline(1, color=INK, linestyle=":", linewidth=1)
+    ax.set_xscale("symlog", linthresh=1)
     ax.set_yscale("log")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(lambda number, _: f"{number:g}".replace("-", "−"))
+    ax.autoscale()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_xlabel("Shift from the PDG's average, in its errors (logarithmic beyond ±1)")
     ax.set_ylabel("Width, over the PDG's")
-    canvas.number_axis(ax, "x", "Shift from the PDG's average, in its errors")
     canvas.legend(ax)
 
 
