@@ -149,6 +149,7 @@ def test_labels_stay_text():
 def test_the_latex_compiles(tmp_path):
     labels = [*odd_results(), 'a\\b^c~{d} #|`"*: 9(1)', "Þór Łódź μ 北京: 9(1)"]
     runs = [["average", *labels, "--unit", "m^3 %"], *EVERY_COMMAND]
+    runs.append(["average", *(f"A long name, which takes two lines {i}: 1(1)" for i in range(150))])
     body = "\n\n".join(command(*each, "--format", "latex").stdout for each in runs)
     source = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "out.tex").write_text(source, encoding="utf-8")
@@ -158,6 +159,7 @@ def test_the_latex_compiles(tmp_path):
         capture_output=True,
     )
     assert outcome.returncode == 0, outcome.stdout.decode(errors="replace")[-1500:]
+    assert rb"Overfull \vbox" not in outcome.stdout, "rows run off the page"
 
 
 def test_no_input_is_overwritten_and_nothing_is_half_written(write, tmp_path):

@@ -1,3 +1,4 @@
+import html
 import json
 import os
 import re
@@ -126,3 +127,28 @@ def test_the_report_in_a_browser(report):
     }
     browse(f"--print-to-pdf={printed}", report.as_uri())
     assert 3 <= len(re.findall(rb"/Type /Page\b", printed.read_bytes())) <= 9
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "compare(data, alpha=3)",
+        "influence(data, prior='flat')",
+        "simulate(data, method='pdg', trials=5, seed=3)",
+        "fit(data, polynomial='year:1', intercept=False)",
+        "average(data, method='weighted', mu_prior=(3, 1), level=0.9)",
+    ],
+)
+def test_a_report_from_python_names_the_call_that_reproduces_it(call, write, tmp_path):
+    names = {"mutau": mutau, "data": mutau.read(write("year,value,error\n1,1,1\n2,4,1\n3,3,1\n"))}
+    result = eval(f"mutau.{call}", names)
+    mutau.report(result, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    shown = html.unescape(re.search("(?s)<pre>(.*)</pre>", page)[1])
+    assert eval(shown, names).to_dict() == result.to_dict()
+
+
+def test_a_huge_error_does_not_set_the_axes_of_a_fit():
+    line = mutau.fit([1, 2, 3, 4000], [0.1, 0.1, 0.1, 1e4], polynomial=([1, 2, 3, 4], 1))
+    assert line.plot(Figure().add_subplot(), "curve").get_ylim()[1] < 100
+    assert line.plot(Figure().add_subplot(), "residuals").get_xlim()[1] < 100

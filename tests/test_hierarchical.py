@@ -286,3 +286,29 @@ def test_a_result_is_immutable_and_can_be_pickled():
     as_data = result.to_dict()
     assert as_data["measurements"][0]["value"] == 880.7
     assert pickle.loads(pickle.dumps(result)).to_dict() == as_data
+
+
+def test_digits_beyond_a_float_are_not_lost_in_silence():
+    with pytest.raises(mutau.MutauError, match="common offset"):
+        mutau.average(["518295836590863.714(11)", "518295836590863.671(12)"])
+    values, errors = [518295836590863.714, 518295836590863.671], [0.011, 0.012]
+    assert codes(mutau.average(values, errors)) == ["lost-digits"]
+    assert codes(mutau.average_many([values, [1, 2]], [errors, [1, 1]])) == ["lost-digits"]
+    assert codes(mutau.average([1e9, 1e9 + 1], [1e-3, 1e-3])) == []
+
+
+def test_an_update_warns_when_the_new_data_may_not_be_independent():
+    first, more = (
+        mutau.read([f"{label}: 1 ± 1 (stat) ± 1 (syst)" for label in labels], correlated="syst")
+        for labels in ("AB", "CD")
+    )
+    assert codes(mutau.average(first).update(more)) == ["independent-update"]
+    assert codes(mutau.average(["A: 1(1)"]).update(["A: 1(1)"])) == ["repeated-row"]
+    assert codes(mutau.average(["A: 1(1)"]).update(["B: 1(1)"])) == []
+
+
+def test_a_diluted_prior_names_groups_and_does_not_advise_dropping_them():
+    result = mutau.average([0, 0, 0], [1, 1, 100], groups=["fine", "fine", "rough"])
+    (warning,) = result.warnings
+    assert "groups (rough)" in warning.message
+    assert "leave" not in warning.message

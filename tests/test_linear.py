@@ -226,3 +226,26 @@ def test_a_design_file_is_matched_by_label(write):
     expected = mutau.pool([1, 2], [1, 1], design=[[1, 0.5, 0], [0, 1, 1]], sizes=[2, 2, 1])
     assert [each.name for each in result.parameters] == ["cq1", "cq2", "cl"]
     assert_interval(result.parameters[1], interval(expected.parameters[1]))
+
+
+@pytest.mark.parametrize("heading", ["bin", "place"])
+def test_numeric_labels_in_a_design_are_not_taken_for_a_parameter(write, heading):
+    data = mutau.read(write("bin,value,error\n1,2,1\n2,8,1\n3,18,1\n"), label="bin")
+    rows = ",a\n3,9\n1,1\n2,4\n"
+    with pytest.raises(mutau.MutauError, match="may hold the rows' labels"):
+        mutau.fit(data, design=write(heading + rows, "design.csv"))
+    result = mutau.fit(data, design=write("label" + rows, "design.csv"))
+    assert result.parameters[0].value == pytest.approx(2)
+    assert "matched by label" in " ".join(str(result).split())
+
+
+def test_a_design_as_columns():
+    line = mutau.fit([1, 3, 5], [1, 1, 1], design={"a": [1, 1, 1], "b": [0, 1, 2]})
+    assert {p.name: p.value for p in line.parameters} == pytest.approx({"a": 1, "b": 2})
+    assert mutau.fit([1, 3], [1, 1], design=np.ones(2)).parameters[0].value == pytest.approx(2)
+
+
+def test_the_band_of_a_line_through_the_origin():
+    x = [1, 2, 2]
+    line = mutau.fit([2, 4, 4], [1, 1, 1], polynomial=(x, 1), intercept=False, method="weighted")
+    np.testing.assert_allclose(line.band([0, 3]), [[0, 6], [0, 5], [0, 7]], atol=1e-12)

@@ -218,3 +218,21 @@ def test_hindsight_from_a_file(write):
     expected = stats.norm.logpdf([0.5, 1.9]).mean() + np.log(0.5**0.5)
     assert (plain["width"], plain["log_score"]) == pytest.approx((1, expected))
     assert "columns" in command("pdg", "hindsight", write("[]"), status=1).stderr
+
+
+def test_by_accounts_for_every_row(write):
+    path = write("label,what,value,error\nA,m,1,1\nB,m,3,1\nA,w,5,1\nC,bad,1,0\nD,bad,1,1\n")
+    text = command("average", path, "--by", "what", "--exclude", "A", status=1).stdout
+    for part in ("1 of 5 rows used", "A of m, A of w", "C of bad, D of bad", "the error is 0"):
+        assert part in " ".join(text.split())
+
+
+def test_simulate_needs_only_errors_and_takes_alpha(write):
+    settings = {"method": "hierarchical", "trials": 50}
+    scores = mutau.simulate([5, 7], [1, 2], **settings).scores
+    assert mutau.simulate(errors=[1, 2], **settings).scores == scores
+    assert mutau.simulate(write("label,error\nA,1\nB,2\n"), **settings).scores == scores
+    stiff = mutau.simulate(errors=[1, 2], alpha=1e9, **settings).scores[0]
+    assert stiff.width == pytest.approx(2 / np.sqrt(1 + 1 / 4))
+    with pytest.raises(mutau.MutauError, match="--value"):
+        mutau.simulate(write("label,ci_low,ci_high\nA,-1,2\n"), interval_level=0.95)

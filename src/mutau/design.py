@@ -1,5 +1,6 @@
 """Design matrices: given outright, or built from the columns of the data."""
 
+import os
 from collections.abc import Sequence
 from math import comb
 from typing import Any, NamedTuple
@@ -8,11 +9,11 @@ import numpy as np
 
 from mutau.checks import checked_count, group_names, numbered
 from mutau.errors import MutauError, listed
-from mutau.measurements import LARGEST, Measurements
+from mutau.measurements import LARGEST, Measurements, matching
 from mutau.model.arrays import Array
 from mutau.readers import matrices
 from mutau.readers.correlations import about
-from mutau.readers.digits import decimal_mark
+from mutau.readers.digits import PLAIN_NUMBER, decimal_mark
 from mutau.readers.notation import Cell, Style, read_cell
 from mutau.readers.options import several
 
@@ -26,12 +27,15 @@ class Curve(NamedTuple):
     name: str
     x: Array
     degree: int
+    through_origin: bool = False
 
     @property
     def _scale(self) -> tuple[float, float]:
         return (self.x.min() + self.x.max()) / 2, np.ptp(self.x) / 2 or 1.0
 
     def rows(self, x: Array) -> Array:
+        if self.through_origin:  # centring needs a constant to absorb the shift
+            return np.vander(x, self.degree + 1, increasing=True)[:, 1:]
         centre, half = self._scale
         return np.vander((x - centre) / half, self.degree + 1, increasing=True)
 
@@ -57,11 +61,13 @@ class Design(NamedTuple):
 
 def given_matrix(
     data: Measurements, source: Any, names: Sequence[str] | None, stem: str
-) -> tuple[Array, list[str]]:
-    """One row for each measurement, matched by label where there are labels."""
+) -> tuple[Measurements, Array, list[str]]:
+    """One row for each measurement, matched by label where there are labels.
+
+    The data come back with a note of how the matrix was read.
+    """
     with about("design", source):
-        loaded = matrices.load(source, data)
-        matrix = loaded if isinstance(loaded, matrices.Matrix) else matrices.labelled(loaded, data)
+        matrix = _loaded(source, data)
         if matrix.numbers.ndim != 2 or not matrix.numbers.size:
             raise MutauError(
                 "give a matrix with a row for each measurement and a column for each parameter"
@@ -79,7 +85,38 @@ def given_matrix(
                 f"the entry for {data.labels[i]} and {found[j]} is missing or not finite; fill it "
                 "in"
             )
-    return numbers, found
+        if labels is None and matrix.column_labels:
+            _refuse_hidden_labels(data, matrix.column_labels[0], matrix.numbers[:, 0])
+    where = f" from {os.fspath(source)}" if matrices.is_path(source) else ""
+    order = "matched by label" if matrices.by_label(labels, data) else "taken in order"
+    return data.noted(f"design{where}, its rows {order}"), numbers, found
+
+
+def _loaded(source: Any, data: Measurements) -> matrices.Matrix:
+    """In Python, a design may also be a dict of columns, or a single column."""
+    if isinstance(source, dict):
+        columns = matrices.load(list(source.values()), data)
+        if not isinstance(columns, matrices.Matrix):
+            raise MutauError("give each parameter's name with one number for each measurement")
+        return matrices.Matrix(columns.numbers.T, None, list(map(str, source)))
+    if isinstance(source, np.ndarray) and source.ndim == 1:
+        source = source[:, None]
+    loaded = matrices.load(source, data)
+    return loaded if isinstance(loaded, matrices.Matrix) else matrices.labelled(loaded, data)
+
+
+def _refuse_hidden_labels(data: Measurements, heading: str, column: Array) -> None:
+    """Labels that are numbers look like the entries for one more parameter."""
+    if not (data.names and all(map(PLAIN_NUMBER.fullmatch, data.names))):
+        return
+    labels = np.array(data.names, dtype=float)
+    own_heading = dict(data.reading.columns).get("label", "") if data.reading else ""
+    shuffled = not np.array_equal(column[np.isin(column, labels)], labels)
+    if np.isin(labels, column).all() and (shuffled or matching(heading, [own_heading])):
+        raise MutauError(
+            f"the column '{heading}' may hold the rows' labels, or the entries for a parameter; "
+            "head it 'label' if they are labels, or else add a column 'label' before it"
+        )
 
 
 def polynomial_of(polynomial: Any) -> tuple[Any, int]:
@@ -128,7 +165,7 @@ def built(
     terms = [polynomial_of(polynomial)] if polynomial is not None else []
     terms += [(name, 1) for name in predictor_names(predictors)]
     curves = [
-        Curve(column if isinstance(column, str) else "x", _numbers(data, column), degree)
+        Curve(column if isinstance(column, str) else "x", _numbers(data, column), degree, not names)
         for column, degree in terms
     ]
     blocks, count = [constants], len(names)
@@ -136,20 +173,20 @@ def built(
     for curve in curves:
         own = slice(len(names), len(names) + curve.degree)
         names += [curve.name if k == 1 else f"{curve.name}^{k}" for k in range(1, curve.degree + 1)]
-        if count:  # centring a variable needs a constant to absorb the shift
+        if count:
             blocks.append(curve.rows(curve.x)[:, 1:])
             reported[own, own], reported[:count, own] = (
                 curve.to_powers()[1:, 1:],
                 curve.to_powers()[0, 1:],
             )
         else:
-            blocks.append(np.vander(curve.x, curve.degree + 1, increasing=True)[:, 1:])
+            blocks.append(curve.rows(curve.x))
     matrix = np.hstack(blocks)
     if not (matrix.size and np.isfinite(matrix).all() and np.isfinite(reported).all()):
         raise MutauError(
             "the model has no parameters, or its powers overflow; change the degree or the unit"
         )
-    one_curve = len(curves) == 1 and observable is None and intercept
+    one_curve = len(curves) == 1 and observable is None
     return Design(matrix, names, reported, curves[0] if one_curve else None)
 
 

@@ -47,6 +47,7 @@ class Fit(LinearResult):
     _design: Design
     _posterior: Posterior
     _groups: tuple[str, ...] | None
+    _terms: dict[str, Any]  # the keywords that stated the model
 
     @property
     def estimate(self) -> str:
@@ -84,6 +85,8 @@ class Fit(LinearResult):
         <Parameter combination: 7.17 ± 0.21>
         """
         rows = checked_rows(coefficients, self._design.names)[:1] @ self._design.reported
+        if not rows.any():
+            raise MutauError("the combination is zero; give a coefficient that is not")
         return _parameters(
             ["combination"], self._problem, self._hierarchy, self._posterior, rows, self.level
         )[0]
@@ -103,7 +106,11 @@ class Fit(LinearResult):
             )
         else:
             rows = checked_rows(x, self._design.names) @ self._design.reported
-        return self._posterior.intervals(self._targets(rows))
+        # Where every term vanishes, as at the origin without an intercept, the model is exact.
+        found, uncertain = np.zeros((3, len(rows))), rows.any(axis=1)
+        if uncertain.any():
+            found[:, uncertain] = self._posterior.intervals(self._targets(rows[uncertain]))
+        return Interval(*found)
 
     def _warnings(self) -> list[Caveat]:
         caveats = symmetrised(self.data)
@@ -125,7 +132,7 @@ class Fit(LinearResult):
                 hierarchy.model, Harmonic(self._options["alpha"]), self.level
             ).intervals(targets)
             widths = np.array([parameter.high - parameter.low for parameter in self.parameters])
-            caveats += diluted_prior(self.data, (widths / (high - low)).max())
+            caveats += diluted_prior(self.data, (widths / (high - low)).max(), self._groups)
         return caveats + scatter_within_groups(self._problem)
 
     def to_dict(self) -> dict[str, Any]:
@@ -190,8 +197,8 @@ def fit(
         or not (intercept or from_columns)
     ):
         raise MutauError(
-            "give the model one way: as design (with names), or by polynomial, predictors and "
-            "observable"
+            "give the model one way: as a matrix, with --design, or from columns, with any of "
+            "--polynomial, --predictors and --observable"
         )
     columns = [
         polynomial and polynomial_of(polynomial)[0],
@@ -203,7 +210,7 @@ def fit(
     if from_columns:
         model = built(data, polynomial, predictors, observable, intercept)
     else:
-        matrix, found = given_matrix(data, design, names, "p")
+        data, matrix, found = given_matrix(data, design, names, "p")
         model = Design(matrix, found, np.eye(len(found)))
     check_separable(model)
     group_list = None if groups is None else group_names(data, groups)
@@ -222,6 +229,12 @@ def fit(
     )
     posterior: Posterior = hierarchy or Normal(level, scale)
     parameters = _parameters(model.names, problem, hierarchy, posterior, model.reported, level)
+    terms = {
+        "design": design,
+        "polynomial": polynomial,
+        "predictors": predictors,
+        "observable": observable,
+    }
     return Fit(
         method,
         level,
@@ -234,6 +247,8 @@ def fit(
         model,
         posterior,
         group_list,
+        {key: each for key, each in terms.items() if each is not None}
+        | ({} if intercept else {"intercept": False}),
     )
 
 

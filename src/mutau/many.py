@@ -1,9 +1,9 @@
 """Many averages at once."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -12,30 +12,18 @@ from mutau.averaging import Options, split
 from mutau.checks import PriorChoice, chosen_prior
 from mutau.display import Displayed
 from mutau.errors import Caveat, MutauError
-from mutau.measurements import LARGEST, SMALLEST, WIDEST_RANGE, Measurements
+from mutau.measurements import FEWEST_STEPS, LARGEST, SMALLEST, WIDEST_RANGE, Measurements
 from mutau.methods.hierarchical import DILUTION
 from mutau.model.arrays import Array, quiet
 from mutau.model.batch import average_batch
 from mutau.model.density import ONE_SIGMA
 from mutau.model.distribution import checked_level
 from mutau.progress import tracked
-from mutau.readers.objects import from_numbers
-from mutau.readers.options import given
-from mutau.readers.sources import split_by
+from mutau.readers.quantities import NO_AVERAGE, Quantities, Unused, from_arrays, from_table
 from mutau.result import Result
 
 _CHUNK_ELEMENTS = 250_000
 _LARGEST_BATCHED = 2_000
-
-
-class _Quantities(NamedTuple):
-    """`plain` yields the plain ones of each size together: their places, values and errors."""
-
-    size: int
-    data: Callable[[int], Measurements]
-    plain: list[tuple[Array, Array, Array]]
-    labels: Sequence[str] | None = None
-    read: Sequence[Measurements | MutauError] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +38,7 @@ class Averages(Displayed):
     error_plus: Array
     scale_factor: Array
     failures: Mapping[str, str]
-    _quantities: _Quantities
+    _quantities: Quantities
     _options: dict[str, Any]
     _alone: Array
 
@@ -102,6 +90,16 @@ class Averages(Displayed):
             for code, message in self._result(index).warnings
         )
 
+    @property
+    def _left_out(self) -> list[Unused]:
+        refused = (
+            Unused(name, label, NO_AVERAGE)
+            for name, data in zip(self.labels, self._quantities.read, strict=False)
+            if name in self.failures and isinstance(data, Measurements)
+            for label in data.labels
+        )
+        return [*self._quantities.left_out, *refused]
+
     def _result(self, index: int) -> Result:
         data = self._quantities.data(index)
         return Result(self.method, methods.run(self.method, data, self.level, self._options))
@@ -128,11 +126,7 @@ class Averages(Displayed):
             "options": self.options,
             "level": self.level,
             "quantities": list(self._rows()),
-            "left_out": [
-                {"quantity": label, "label": row.label, "reason": row.reason}
-                for label, data in zip(self.labels, self._quantities.read, strict=False)
-                for row in getattr(data, "left_out", ())
-            ],
+            "left_out": [row._asdict() for row in self._left_out],
             "warnings": [caveat._asdict() for caveat in self.warnings],
         }
 
@@ -166,7 +160,7 @@ def average_many(
     if by is not None and errors is not None:
         raise MutauError("by splits a table; with arrays, give one row for each quantity instead")
     quantities = (
-        _from_arrays(values, errors, inputs) if by is None else _from_table(values, by, inputs)
+        from_arrays(values, errors, inputs) if by is None else from_table(values, by, inputs)
     )
     if not quantities.size:
         raise MutauError("there are no quantities; give at least one")
@@ -198,7 +192,7 @@ def _batch_prior(method: str, options: dict[str, Any]) -> PriorChoice | None:
     return choice if isinstance(choice.prior, str) and "groups" not in options else None
 
 
-def _batched(quantities: _Quantities, choice: PriorChoice | None, level: float) -> Array:
+def _batched(quantities: Quantities, choice: PriorChoice | None, level: float) -> Array:
     """NaN for whatever needs to go alone, which includes all that will be refused."""
     found = np.full((4, quantities.size), np.nan)
     if choice is None:
@@ -213,7 +207,7 @@ def _batched(quantities: _Quantities, choice: PriorChoice | None, level: float) 
     for places, *rows in tracked(chunks, len(chunks), "Averaging"):
         values, errors = (np.ascontiguousarray(part.T) for part in rows)
         size, least, most = abs(values).max(axis=0), errors.min(axis=0), errors.max(axis=0)
-        fine = (least >= SMALLEST) & (
+        fine = (least >= np.maximum(SMALLEST, FEWEST_STEPS * np.spacing(size))) & (
             np.maximum(2 * size, most) <= np.minimum(WIDEST_RANGE * least, LARGEST)
         )
         if not fine.all():
@@ -225,107 +219,3 @@ def _batched(quantities: _Quantities, choice: PriorChoice | None, level: float) 
         except MutauError:  # too few measurements for this prior; each is refused by name later
             continue
     return found
-
-
-def _by_size(rows: Mapping[int, tuple[Any, Any]]) -> list[tuple[Array, Array, Array]]:
-    places: dict[int, list[int]] = {}
-    for index, (values, _) in rows.items():
-        places.setdefault(len(values), []).append(index)
-    stacks = []
-    for each in places.values():
-        values, errors = (np.array([rows[index][part] for index in each]) for part in (0, 1))
-        if values.dtype.kind in "fiu" and errors.dtype.kind in "fiu":
-            stacks.append((np.array(each), values.astype(float), errors.astype(float)))
-    return stacks
-
-
-def _from_table(source: Any, by: str, inputs: Any) -> _Quantities:
-    named = split_by(source, by, inputs)
-    read = list(named.values())
-
-    def data(index: int) -> Measurements:
-        if isinstance(found := read[index], MutauError):
-            raise found
-        return found
-
-    plain = {
-        index: (each.values, each.error_plus)
-        for index, each in enumerate(read)
-        if isinstance(each, Measurements) and each.correlation is None and not each.asymmetric
-    }
-    return _Quantities(len(read), data, _by_size(plain), list(named), read)
-
-
-def _from_arrays(values: Any, errors: Any, inputs: Any) -> _Quantities:
-    stated = given(inputs, ("error_plus", "error_minus", "labels"))
-    sides = [stated[key] for key in ("error_plus", "error_minus") if key in stated]
-    if len(sides) != (0 if errors is not None else 2):
-        raise MutauError("give errors, or both error_plus and error_minus; or a table, with by")
-    values = _rows(values, "values", None)
-    plus = _rows(sides[0] if sides else errors, "errors", values)
-    minus = _rows(sides[1], "errors", values) if sides else plus
-    labels = [str(label) for label in stated["labels"]] if "labels" in stated else None
-    if labels is not None and not len(set(labels)) == len(labels) == len(values):
-        raise MutauError("give one distinct label for each quantity")
-
-    def data(index: int) -> Measurements:
-        upper = plus[index]
-        return from_numbers(
-            values[index], upper, upper if minus is plus else minus[index], None, None
-        )
-
-    if minus is plus and type(values) is type(plus) is np.ndarray and values.shape == plus.shape:
-        return _Quantities(len(values), data, [(np.arange(len(values)), values, plus)], labels)
-    plain = {
-        index: (row, upper)
-        for index, (row, upper, lower) in enumerate(zip(values, plus, minus, strict=True))
-        if _is_plain(row)
-        and _is_plain(upper)
-        and len(row) == len(upper)
-        and (minus is plus or np.array_equal(upper, lower))
-    }
-    return _Quantities(len(values), data, _by_size(plain), labels)
-
-
-def _is_plain(row: Any) -> bool:
-    if isinstance(row, np.ndarray):
-        return row.ndim == 1 and row.dtype.kind in "fiu" and not np.ma.is_masked(row)
-    return isinstance(row, list | tuple) and all(isinstance(number, float | int) for number in row)
-
-
-def _rows(numbers: Any, name: str, like: Any) -> Any:
-    """A 2-D array of floats if that is what they are, or else a list of rows."""
-    rows: Any
-    try:
-        array = numbers if isinstance(numbers, np.ma.MaskedArray) else np.asarray(numbers)
-    except ValueError:
-        array = None
-    if (
-        array is None
-        or array.dtype.kind not in "fiu"
-        or (
-            array is not numbers
-            and array.ndim == 2
-            and isinstance(numbers, list)
-            and any(np.ma.isMaskedArray(row) for row in numbers)
-        )
-    ):
-        rows = list(numbers) if np.iterable(numbers) and not isinstance(numbers, str) else None
-    elif array.ndim == 2:
-        rows = array.astype(float)
-    elif like is not None and array.ndim == 0:
-        rows = [np.full(np.shape(row), float(array)) for row in like]
-    elif (
-        like is not None
-        and array.ndim == 1
-        and np.ndim(like[0]) == 1
-        and not np.ma.is_masked(array)
-    ):
-        rows = np.broadcast_to(np.array(array, dtype=float), (len(like), len(array)))
-    else:
-        rows = None
-    if rows is None or not len(rows) or (like is not None and len(rows) != len(like)):
-        raise MutauError(
-            f"the {name} must have one row for each quantity; for one quantity, use average"
-        )
-    return rows

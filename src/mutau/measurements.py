@@ -1,8 +1,9 @@
 """The measurements that readers produce and methods consume."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import ulp
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ MOST_CORRELATED = 5_000
 SMALLEST, LARGEST, WIDEST_RANGE = 1e-100, 1e100, 1e30
 # Stands in until a covariance supplies the errors.
 UNSTATED_ERROR = 1e80
+# An error of fewer steps between floats than this is visibly coarse.
+FEWEST_STEPS = 20
 
 
 class Component(NamedTuple):
@@ -130,6 +133,19 @@ class Measurements(Displayed):
                 f"the values or errors span more than {WIDEST_RANGE:g} times the smallest error, "
                 f"that of {self.labels[np.minimum(plus, minus).argmin()]}; check their units"
             )
+        if smallest < FEWEST_STEPS * ulp(max(-low, high)):
+            self._warn_of_lost_digits()
+
+    def _warn_of_lost_digits(self) -> None:
+        steps = np.minimum(self.error_plus, self.error_minus) / np.spacing(abs(self.values))
+        coarse = [self.labels[i] for i in np.flatnonzero(steps < FEWEST_STEPS)]
+        message = (
+            f"The errors of {listed(coarse)} are near the last of the 16 digits that a float "
+            "holds, so rounding affects the result. Subtract a common offset from the values "
+            "before they become floats."
+        )
+        if coarse and all(caveat.code != "lost-digits" for caveat in self.warnings):
+            object.__setattr__(self, "warnings", (*self.warnings, Caveat("lost-digits", message)))
 
     def refusal(self, message: str) -> MutauError:
         return MutauError(
@@ -212,6 +228,12 @@ class Measurements(Displayed):
             self.unit,
         ).correlated(None if self.correlation is None else self.correlation[np.ix_(keep, keep)])
 
+    def noted(self, note: str) -> "Measurements":
+        """With one more remark on how the source was read."""
+        if self.reading is None:
+            return self
+        return replace(self, reading=self.reading._replace(notes=(*self.reading.notes, note)))
+
     def correlated(self, correlation: Array | None) -> "Measurements":
         """With this correlation matrix. The identity counts as none."""
         if correlation is not None and np.count_nonzero(correlation) == len(self):
@@ -248,8 +270,25 @@ class Measurements(Displayed):
             self.unit or more.unit,
             columns={name: self.columns[name] + more.columns[name] for name in shared},
             left_out=self.left_out + moved,
-            warnings=self.warnings + more.warnings,
+            warnings=(*self.warnings, *more.warnings, *self._doubts_of_independence(more)),
         ).correlated(correlation)
+
+    def _doubts_of_independence(self, more: "Measurements") -> Iterator[Caveat]:
+        stated = {*self.component_correlations, *more.component_correlations}
+        if shared := sorted(stated & self.components.keys() & more.components.keys()):
+            message = (
+                "The new measurements are taken as independent of the earlier ones, though both "
+                f"have the correlated error {listed(shared)}. If they share it, average all of "
+                "them at once."
+            )
+            yield Caveat("independent-update", message)
+        earlier, later = (
+            dict.fromkeys(zip(data.names or (), data.values, data.error_plus, strict=False))
+            for data in (self, more)
+        )
+        if repeated := [row[0] for row in later if row in earlier]:
+            message = f"These are among the earlier rows too, and count twice: {listed(repeated)}."
+            yield Caveat("repeated-row", message)
 
     def _document(self) -> Any:
         from mutau.render.of_average import measurements_document

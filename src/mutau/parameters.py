@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from mutau.display import Drawn, Quoted
-from mutau.errors import Caveat, MutauError
+from mutau.errors import Caveat, MutauError, listed
 from mutau.listing import Entry, Listing, inputs_to_dict
 from mutau.measurements import Measurements
 from mutau.methods.solution import Tau
@@ -134,11 +134,8 @@ def checked_rows(coefficients: Any, names: Sequence[str]) -> Array:
         rows = np.atleast_2d(np.asarray(coefficients, dtype=float))
     except (TypeError, ValueError):
         rows = np.empty((0, 0))
-    if rows.shape[1:] != (len(names),) or not (np.isfinite(rows).all() and rows.any(axis=1).all()):
-        raise MutauError(
-            f"give {len(names)} finite coefficients, not all zero, or a dict by the parameters' "
-            "names"
-        )
+    if rows.shape[1:] != (len(names),) or not np.isfinite(rows).all():
+        raise MutauError(f"give one finite coefficient for each of {listed(names)}")
     return rows
 
 

@@ -166,15 +166,12 @@ def pool(
     level, choice = checked_level(level), chosen_prior(prior, alpha, default="harmonic")
     if design is None:
         raise MutauError(
-            "pool needs design, the sensitivity of each measurement to each coefficient"
+            "pool needs the sensitivity of each measurement to each coefficient; give --design"
         )
-    if values is None and forecast:
-        stated = (errors, inputs.get("error_plus"), inputs.get("covariance"))
-        values = np.zeros(next((np.shape(part)[:1] for part in stated if part is not None), 0))
     data = gather(values, errors, inputs, Needs(values=not forecast))
     if forecast:
         data = replace(data, values=np.zeros(len(data)))
-    matrix, found = given_matrix(data, design, names, "c")
+    data, matrix, found = given_matrix(data, design, names, "c")
     if not matrix.any():
         raise MutauError("design: every sensitivity is zero; give at least one that is not")
     relative = _sizes(sizes, found)

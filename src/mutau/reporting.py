@@ -6,12 +6,15 @@ from typing import Any
 
 from mutau.errors import MutauError, NotApplicable
 from mutau.methods.hierarchical import Hierarchical
+from mutau.model import priors
 from mutau.model.arrays import quiet
+from mutau.pooling import Pool
 from mutau.render.rounding import ROUNDINGS
 from mutau.result import Result
 from mutau.saving import PAGES, check_target, save
 from mutau.studies.comparison import Comparison, compare
-from mutau.studies.leverage import influence
+from mutau.studies.leverage import Influence, influence
+from mutau.studies.simulation import Simulation
 
 
 @quiet
@@ -65,6 +68,8 @@ def _studies(result: Result) -> list[tuple[str, Any]]:
     )
     drivers: Any
     try:
+        if result.options.get("prior_from_first_data"):
+            raise NotApplicable("it would describe a new average of everything, not this update")
         drivers = influence(result.data, level=result.level, **options)
     except NotApplicable as refusal:
         drivers = f"Not computed: {refusal}."
@@ -73,16 +78,42 @@ def _studies(result: Result) -> list[tuple[str, Any]]:
 
 def _call(result: Any) -> str:
     """For a report made in Python, where there is no command line to quote."""
-    functions = {"Result": "average", "Comparison": "compare", "Simulation": "simulate"}
-    name = functions.get(type(result).__name__, type(result).__name__.lower())
-    main = getattr(result, "result", result)
-    keywords = {
-        key: getattr(main, key, None) for key in ("method", "level", "trials", "seed")
-    } | getattr(main, "options", {})
+    functions: dict[type, str] = {Result: "average", Comparison: "compare", Simulation: "simulate"}
+    name = functions.get(type(result), type(result).__name__.lower())
+    keywords = {key: each for key, each in _keywords(result).items() if each is not None}
+    updated = keywords.pop("prior_from_first_data", False)
+    # A prior of the user's own is known only by its description, which is not a string to pass.
     stated = ", ".join(
-        f"{key}={each!r}"
+        f"{key}={each if key == 'prior' and each not in priors.NAMES else repr(each)}"
         for key, each in keywords.items()
-        if each is not None and (key, name) != ("method", "pool")
     )
-    model = ", design=..." if name in ("fit", "pool") else ""
-    return f"mutau.{name}(data{model}, {stated})  # in Python, with the inputs above as data"
+    call = (
+        f"mutau.{name}(first, {stated}).update(more)"
+        if updated
+        else f"mutau.{name}(data, {stated})"
+    )
+    correlated = ", with their correlations" * (result.data.correlation is not None)
+    inputs = "first and more are" if updated else "data are"
+    call = call.replace("=Ellipsis", "=...")
+    return f"# In Python, where {inputs} the inputs above{correlated}\n{call}"
+
+
+def _keywords(result: Any) -> dict[str, Any]:
+    if isinstance(result, Influence):
+        return {"level": result.result.level, **result.result.options}
+    keywords: dict[str, Any] = {"level": result.level}
+    if isinstance(result, Comparison):
+        return keywords | {
+            k: v for each in result.results.values() for k, v in each.options.items()
+        }
+    if isinstance(result, Simulation):
+        chosen = list(dict.fromkeys(score.method for score in result.scores))
+        settings = {key: getattr(result, key) for key in ("trials", "seed", "alpha")}
+        return {"method": chosen, **keywords, **settings}
+    if isinstance(result, Pool):
+        return {"design": ..., "forecast": result.forecast, **keywords, **result.options}
+    terms = {
+        key: each if isinstance(each, str | bool) else ...
+        for key, each in getattr(result, "_terms", {}).items()
+    }
+    return {"method": result.method, **terms, **keywords, **result.options}

@@ -66,7 +66,7 @@ def average(sources: tuple[str, ...], **settings: Any) -> None:
     elif settings["plot"] or settings["report"]:
         raise click.UsageError("--plot and --report show one average; use --where instead of --by")
     elif failures := run(mutau.average_many, sources, settings).failures:
-        reasons = listed((f"{name} ({why})" for name, why in failures.items()), 20)
+        reasons = listed((f"{name} ({why})" for name, why in failures.items()), 5)
         raise MutauError(f"no average for {reasons}")
 
 
@@ -116,6 +116,7 @@ def influence(sources: tuple[str, ...], **settings: Any) -> None:
     ),
     ("--trials", "Trials in each scenario. [400]", takes("N", int)),
     ("--seed", "The same seed gives the same result. [0]", takes("N", int)),
+    ALPHA,
     LEVEL,
     ("--workers", "Use this many processes.", takes("N", int)),
     ("--scheduler", "Use the Dask cluster at this address.", takes("ADDRESS")),

@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from mutau.checks import PriorChoice, chosen_prior, group_names, numbered
 from mutau.errors import Caveat, MutauError, listed
-from mutau.measurements import Measurements
+from mutau.measurements import Measurements, matching
 from mutau.methods.solution import Offset, Solution, Tau, one_sigma_problem, several_peaks
 from mutau.model.arrays import Array
 from mutau.model.asymmetric import AsymmetricHierarchy
@@ -129,13 +129,19 @@ class Hierarchical(Solution, ABC):
         caveats = several_peaks(peaks, width)
         if self.choice.prior == "geometric":
             other = self.with_prior(self.choice._replace(prior="harmonic"))
-            caveats += diluted_prior(self.data, width / (other.error_minus + other.error_plus))
+            ratio = width / (other.error_minus + other.error_plus)
+            caveats += diluted_prior(self.data, ratio, self.groups)
         return caveats
 
     def updated(self, more: Measurements, groups: Any) -> "Hierarchical":
-        groups = self._column if groups is None else groups
+        if groups is None and self._column and matching(self._column, list(more.columns)):
+            groups = self._column
         if (groups is None) != (self.groups is None):
-            raise MutauError("give groups for the new measurements if the earlier ones had them")
+            raise MutauError(
+                "give groups for the new measurements too"
+                if self.groups
+                else "the earlier measurements have no groups; drop groups here, or add them there"
+            )
         names = self.groups and self.groups + group_names(more, groups)
         column = self._column if isinstance(groups, str) and groups == self._column else None
         earlier = self._earlier or self.hierarchy.model
@@ -249,7 +255,7 @@ def unexplained_scatter(problem: Problem) -> str | None:
     chi2, dof = problem.reduced.scatter
     if not dof or (p := chdtrc(dof, chi2)) >= 0.05:
         return None
-    return f"χ² = {chi2:.3g} for {dof} degrees of freedom, p = {p:.2g}"
+    return f"χ² = {chi2:.3g} for {dof} degree{'s' * (dof > 1)} of freedom, p = {p:.2g}"
 
 
 def scatter_within_groups(problem: Problem) -> list[Caveat]:
@@ -263,18 +269,23 @@ def scatter_within_groups(problem: Problem) -> list[Caveat]:
     return [Caveat("scatter-within-groups", message)]
 
 
-def diluted_prior(data: Measurements, ratio: float) -> list[Caveat]:
+def diluted_prior(data: Measurements, ratio: float, groups: tuple[str, ...] | None) -> list[Caveat]:
     """`ratio` is the width under the geometric prior over that under the harmonic one."""
     if ratio <= DILUTION:
         return []
-    logs = np.log(data.mean_errors)
+    labels, logs = list(data.labels), np.log(data.mean_errors)
+    if groups:
+        labels, index = numbered(groups)
+        logs = -0.5 * np.log(np.bincount(index, data.mean_errors**-2.0))
     imprecise = np.flatnonzero(logs > (logs.min() + logs.mean()) / 2)
     if not imprecise.size:
-        imprecise = np.arange(len(data))
-    names = listed(data.labels[i] for i in imprecise[np.argsort(-logs[imprecise], kind="stable")])
+        imprecise = np.arange(len(logs))
+    names = listed(labels[i] for i in imprecise[np.argsort(-logs[imprecise], kind="stable")])
+    # Leaving out a group would also drop an independent check of the others.
+    what, or_else = ("groups", "") if groups else ("measurements", ", or leave them out")
     message = (
-        f"Imprecise measurements ({names}) widen this result, because the paper's prior takes "
-        f"its scale from all the errors. The interval is {ratio:.3g} times as wide as under the "
-        "harmonic prior, which they hardly affect. Use --prior harmonic, or leave them out."
+        f"Imprecise {what} ({names}) widen this result, because the paper's prior takes its "
+        f"scale from all the errors. The interval is {ratio:.3g} times as wide as under the "
+        f"harmonic prior, which they hardly affect. Use --prior harmonic{or_else}."
     )
     return [Caveat("diluted-prior", message)]

@@ -78,8 +78,8 @@ def several_peaks(peaks: Sequence[float], width: float) -> list[Caveat]:
     where = listed(f"{peak:.{digits}g}" for peak in peaks)
     message = (
         f"There are {len(peaks)} peaks, at {where}: the measurements fall into camps. The value is "
-        "the tallest peak, and a small change in the data can move it to another. Show the "
-        "curve (--plot) rather than one number, and look for what separates the camps."
+        "the tallest peak, and a small change in the data can move it to another. Show a "
+        "figure (--plot) rather than one number, and look for what separates the camps."
     )
     return [Caveat("several-peaks", message)]
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from math import sqrt
+from math import sqrt, ulp
 from typing import Any, NamedTuple
 
 from mutau.errors import MutauError, quoted
@@ -70,6 +70,11 @@ class RowReader:
         plus, minus, pieces = added(parts)
         if problem := flaw(cell.value, plus, minus):
             raise MutauError(problem)
+        if isinstance(text, str) and min(plus, minus) < 4 * ulp(cell.value):
+            raise MutauError(
+                "the error is beyond the 16 digits that a float holds of the value; subtract a "
+                "common offset from all the values"
+            )
         if plan.unit and (unit := self._text(row, plan.unit)):
             units.append(unit)
         return Row(cell.value, plus, minus, tuple(pieces), tuple(units))

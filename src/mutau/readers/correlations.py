@@ -45,20 +45,14 @@ def with_correlations(data: Measurements, stated: Mapping[str, Any]) -> Measurem
         raise MutauError(f"correlations are given twice ({' and '.join(ways)}); give them one way")
     ((way, source),) = stated.items()
     if way == "correlated":
-        return _noted(_by_component(data, source), f"correlated: {listed(several(source))}")
+        return _by_component(data, source).noted(f"correlated: {listed(several(source))}")
     with about(way, source):
         if way == "covariance":
             data, correlation = _from_covariance(data, source)
         else:
             correlation = _correlation(data, source)
     note = f"{way} from {os.fspath(source)}" if matrices.is_path(source) else f"with a {way} matrix"
-    return _noted(data.correlated(correlation), note)
-
-
-def _noted(data: Measurements, note: str) -> Measurements:
-    if data.reading is None:
-        return data
-    return replace(data, reading=data.reading._replace(notes=(*data.reading.notes, note)))
+    return data.correlated(correlation).noted(note)
 
 
 def _from_covariance(data: Measurements, source: Any) -> tuple[Measurements, Array]:

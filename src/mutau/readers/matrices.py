@@ -158,13 +158,18 @@ def _heads_labels(name: str) -> bool:
     return meaning(name).role is Role.LABEL or bool(re.fullmatch(r"(?i)|index|#|Unnamed: 0", name))
 
 
-def places(labels: Sequence[str] | None, count: int, data: Measurements, what: str) -> Array:
-    """For each measurement in use, its place in the matrix: by label where there are labels."""
+def by_label(labels: Sequence[str] | None, data: Measurements) -> bool:
+    """Whether a matrix's labels name measurements, rather than just count its rows."""
     known = _every_label(data)
     own_numbers = any(map(str.isdecimal, known)) and known != set(
         map(str, range(1, len(known) + 1))
     )
-    if labels is None or (_are_serial(labels) and not (own_numbers or known <= set(labels))):
+    return labels is not None and (not _are_serial(labels) or own_numbers or known <= set(labels))
+
+
+def places(labels: Sequence[str] | None, count: int, data: Measurements, what: str) -> Array:
+    """For each measurement in use, its place in the matrix: by label where there are labels."""
+    if labels is None or not by_label(labels, data):
         return data.rows_in_use(count, what)
     index = {label: place for place, label in enumerate(labels)}
     if len(index) < len(labels) or len(set(data.labels)) < len(data):

@@ -139,7 +139,7 @@ def object_table(source: Any) -> Table:
             "the values have no errors; give errors, error_plus and error_minus, or covariance"
         )
     if all(isinstance(item, str) for item in items):
-        table = results_table(items, "Python", "item")
+        table = results_table(items, "text", "item")
         table.rows = [
             [name or label, text] for name, (label, text) in zip(names, table.rows, strict=True)
         ]

@@ -11,6 +11,10 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "separator": ("comma", "semicolon", "tab", "bar", "space", "none"),
 }
+_ELSEWHERE = {
+    "by": "use average_many",
+    "rounding": 'results are not rounded; format one as f"{result:pdg}"',
+}
 
 
 class ReadOptions(TypedDict, total=False):
@@ -45,10 +49,9 @@ def given(keywords: Mapping[str, Any], known: Iterable[str]) -> Any:
     for key in keywords.keys() - known:
         from difflib import get_close_matches
 
-        near = get_close_matches(key, list(known), 1)
-        raise MutauError(
-            f"there is no option {key} here; " + (f"try {near[0]}" if near else "drop it")
-        )
+        near = get_close_matches(key, list(known), 1, 0.8)
+        remedy = _ELSEWHERE.get(key) or (f"try {near[0]}" if near else "drop it")
+        raise MutauError(f"there is no option {key} here; {remedy}")
     check_choices(keywords)
     return {key: setting for key, setting in keywords.items() if setting is not None}
 

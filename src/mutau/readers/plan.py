@@ -1,6 +1,7 @@
 """The one place that decides what each column of a table means."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 from mutau.errors import MutauError, listed
@@ -56,8 +57,11 @@ def plan_for(table: Table, options: ReadOptions, needs: Needs) -> Plan:
         value = _stated(table, columns, options.get("value"), "--value")
     elif value is None:
         present = any((c.role is Role.VALUE and c.has_numbers) or c.measured for c in columns)
-        value = _value(table, columns, options) if needs.values or present else None
+        with nullcontext() if needs.values or present else suppress(MutauError):
+            value = _value(table, columns, options)
     errors = error_sources(table, columns, value, options)
+    if value is None and any(source.ends or source.fraction for source in errors):
+        raise MutauError("these errors depend on the values; name their column with --value")
     in_errors = {column for source in errors for column in (source.plus, source.minus)}
     if value in in_errors:
         raise MutauError(f"{value} cannot be both the value and an error; name another column")

@@ -32,8 +32,8 @@ class Assembler:
         self.table, self._options = table, options
         self.plan = plan = plan_for(table, options, needs)
         names = table.cells(plan.label.index) if plan.label else [""] * len(table.rows)
-        self._labels = [str(name) or str(number) for number, name in enumerate(names, 1)]
-        self.unwanted = unwanted(table, self._labels, options)
+        self.labels = [str(name) or str(number) for number, name in enumerate(names, 1)]
+        self.unwanted = unwanted(table, self.labels, options)
         self._column_warnings = doubts.about_columns(table, plan, options)
         self._width = len(table.names)
         self._read_row = RowReader(plan, self._style(), needs)
@@ -59,19 +59,17 @@ class Assembler:
                     "that holds the separator in quotes, or complete the header",
                     None,
                 )
-            if not reason and self._labels[index].casefold() in ("total", "sum"):
+            if not reason and self.labels[index].casefold() in ("total", "sum"):
                 raise BrokenCell("this looks like a sum of the others; remove or rename it", None)
             reason = reason or self._own_reason(cells)
             row = self._read_row(cells)
         except BrokenCell as broken:
             if not reason and not self._options.get("skip_invalid"):
                 raise self._refusal(index, broken) from None
-            return LeftOut(
-                0, self._labels[index], reason or f"invalid: {str(broken).split(';')[0]}"
-            )
+            return LeftOut(0, self.labels[index], reason or f"invalid: {str(broken).split(';')[0]}")
         if reason:
             known = row[:3] if plan.errors or row.parts else row[:1]
-            return LeftOut(0, self._labels[index], reason, *known)
+            return LeftOut(0, self.labels[index], reason, *known)
         return row
 
     def _own_reason(self, cells: Sequence[Any]) -> str | None:
@@ -88,8 +86,8 @@ class Assembler:
 
     def _refusal(self, index: int, broken: BrokenCell) -> MutauError:
         place = f"{self.table.place} {self.table.numbers[index]}"
-        if self.plan.label and self._labels[index] != str(index + 1):
-            place += f" ({self._labels[index]})"
+        if self.plan.label and self.labels[index] != str(index + 1):
+            place += f" ({self.labels[index]})"
         if broken.column and self.table.header:
             place += f", column {broken.column}"
         return MutauError(f"{place}: {broken}. To go on without this row, pass --skip-invalid")
@@ -108,7 +106,7 @@ class Assembler:
         if not rows:
             reasons = listed((f"{row.label}: {row.reason}" for row in left_out), 3)
             raise MutauError(f"there are no measurements left ({reasons}); give at least one")
-        labels = tuple(self._labels[index] for index in used)
+        labels = tuple(self.labels[index] for index in used)
         unit, unit_warnings = self._unit(rows, labels)
         notes = (*table.notes, *self._empty_components(used))
         values, plus, minus = (np.array([row[part] for row in rows]) for part in range(3))
@@ -173,7 +171,7 @@ class Assembler:
         for source in self.plan.errors if len(self.plan.errors) > 1 else ():
             cells = (self._cell(self.table.rows[i], source.plus) for i in used)
             empty = [
-                self._labels[i] for i, c in zip(used, cells, strict=True) if c.lower() in BLANKS
+                self.labels[i] for i, c in zip(used, cells, strict=True) if c.lower() in BLANKS
             ]
             if empty and not is_total(source.name):
                 notes.append(f"{source.plus.title} is empty, so zero, for {listed(empty)}")

@@ -38,6 +38,9 @@ def read(source: Any, **options: Unpack[Inputs]) -> Measurements:
 
 
 def gather(values: Any, errors: Any, inputs: Inputs, needs: Needs = _EVERYTHING) -> Measurements:
+    if values is None and not needs.values:
+        sized = (errors, inputs.get("error_plus"), inputs.get("covariance"))
+        values = np.zeros(next((np.shape(part)[:1] for part in sized if part is not None), 0))
     if errors is not None and not inputs:
         return from_numbers(values, errors, errors, None, None)
     options = given(inputs, Inputs.__annotations__)
@@ -108,29 +111,3 @@ def table_of(source: Any, options: Any) -> Table:
         table = object_table(source)
     table.source = name
     return table
-
-
-def split_by(source: Any, by: str, inputs: Inputs) -> dict[str, Measurements | MutauError]:
-    """The measurements of each quantity in a table, or why they cannot be used."""
-    options = given(inputs, [*ReadOptions.__annotations__, "correlated"])
-    stated = {"correlated": options.pop("correlated")} if "correlated" in options else {}
-    with about(name_of(source)):
-        table = table_of(source, options)
-        if table.matrices:
-            raise MutauError("--by cannot split correlated data; choose one quantity with --where")
-        assembler = Assembler(table, options, Needs(reserved=(by,)))
-        rows: dict[str, list[int]] = {}
-        for index, name in enumerate(table.cells(table.find(by, "--by"))):
-            rows.setdefault(str(name), []).append(index)
-    found: dict[str, Measurements | MutauError] = {}
-    for name, indices in rows.items():
-        if assembler.unwanted.keys() >= set(indices):
-            continue
-        try:
-            if not name:
-                lines = listed(table.numbers[index] for index in indices)
-                raise MutauError(f"{table.place} {lines} has no {by}; fill it in")
-            found[name] = with_correlations(assembler.measurements(indices), stated)
-        except MutauError as refusal:
-            found[name or "(blank)"] = refusal
-    return found

@@ -103,6 +103,17 @@ def padded(*points: Array) -> tuple[float, float]:
     return float(every.min() - margin), float(every.max() + margin)
 
 
+def telling(errors: Array, width: float) -> Array:
+    """Which measurements a view must hold; one with a huge error may run off the edge."""
+    return errors <= 8 * max(np.quantile(errors, 0.4, method="lower"), width)
+
+
+def mark_cut_bars(ax: Axes, rows: Array, spans: Array, view: Sequence[float]) -> None:
+    for beyond, edge, arrow in ((spans[1] < view[0], view[0], 4), (spans[2] > view[1], view[1], 5)):
+        edges = np.full(beyond.sum(), edge)
+        ax.plot(edges, rows[beyond], linestyle="none", marker=arrow, color=INK, clip_on=False)
+
+
 def legend(ax: Axes, columns: int = 3) -> None:
     """Above the axes, where it hides nothing."""
     columns = 2 if columns == 3 and len(ax.get_legend_handles_labels()[0]) == 4 else columns

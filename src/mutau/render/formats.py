@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import re
 import textwrap
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +16,7 @@ from mutau.render.escaping import to_ascii, to_latex, to_markdown, to_spreadshee
 from mutau.render.rounding import Quantity
 
 WIDTH = 80
+_LINES_A_PAGE = 40
 
 _Writer = Callable[[Piece], str]
 
@@ -151,18 +153,38 @@ def _latex(document: Document, write: _Writer) -> Iterator[str]:
         if not isinstance(block, Table):
             yield r"\noindent " + _sentence(block, write)
             continue
-        header, *rows = (" & ".join(row) + r" \\" for row in _cells(block, write))
-        columns = "".join("r" if right else "l" for right in _numeric(block))
         if block.title:
-            yield r"\noindent " + write(block.title)
-        opening = [
-            r"\begin{center}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            header,
-            r"\hline",
-        ]
-        yield "\n".join([*opening, *rows, r"\hline", r"\end{tabular}", r"\end{center}"])
+            yield r"\noindent " + _with_powers(write(block.title))
+        yield from _tabulars(block, write)
+
+
+def _with_powers(latex: str) -> str:
+    """For headings, which hold units."""
+    return re.sub(r"\\textasciicircum\{\}(-?\d+)", r"$^{\1}$", latex)
+
+
+def _tabulars(block: Table, write: _Writer) -> Iterator[str]:
+    """A tabular breaks neither pages nor lines, so long tables are split and long text wrapped."""
+    header, *rows = (" & ".join(row) + r" \\" for row in _cells(block, write))
+    longest = [
+        max(len(str(cell)) for cell in column)
+        for column in zip(block.header, *block.rows, strict=True)
+    ]
+    share = 0.25 if len(longest) > 3 else 0.5
+    wrapped = [
+        0 if right else n * (n > 24) for right, n in zip(_numeric(block), longest, strict=True)
+    ]
+    columns = [
+        rf"p{{{share}\linewidth}}" if length else "r" if right else "l"
+        for right, length in zip(_numeric(block), wrapped, strict=True)
+    ]
+    step = max(1, _LINES_A_PAGE // (max(wrapped) // int(60 * share) + 1))
+    size = r"\footnotesize" * (len(columns) > 4)
+    opening = [r"\begin{center}" + size, rf"\begin{{tabular}}{{{''.join(columns)}}}", r"\hline"]
+    closing = [r"\hline", r"\end{tabular}", r"\end{center}"]
+    for start in range(0, max(len(rows), 1), step):
+        body = [_with_powers(header), r"\hline", *rows[start : start + step]]
+        yield "\n".join([*opening, *body, *closing])
 
 
 def _html(document: Document, write: _Writer) -> Iterator[str]:

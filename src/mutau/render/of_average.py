@@ -23,7 +23,7 @@ from mutau.render.rounding import Quantity
 
 if TYPE_CHECKING:
     from mutau.listing import Entry
-    from mutau.measurements import Measurements
+    from mutau.measurements import Measurements, Reading
     from mutau.methods.solution import Offset, Tau
     from mutau.result import Result
 
@@ -60,6 +60,8 @@ def settings(options: dict[str, Any]) -> str:
             words.insert(0, f"{setting} prior")
         elif key == "alpha" and setting is not None:
             words.append(f"α = {setting:g}")
+        elif key == "mu_prior" and setting:
+            words.append(f"normal prior of {setting[0]} ± {setting[1]}")
         elif key == "cutoff":
             words += ["no cutoff"] * (not setting)
         elif key in ("groups", "sizes") and setting:
@@ -105,21 +107,29 @@ def offsets_table(offsets: Sequence[Offset] | None, unit: str | None) -> list[Bl
     ]
 
 
-def reading_notes(*parts: Measurements) -> list[str]:
-    """How the input was read: which columns, how many rows, and which were left out."""
-    left_out = [row for data in parts for row in data.left_out]
-    if not (left_out or (parts and parts[0].reading)):
+def reading_notes(data: Measurements) -> list[str]:
+    return notes_on_rows(data.reading, len(data), [(r.label, r.reason) for r in data.left_out])
+
+
+def notes_on_rows(
+    reading: Reading | None, used: int, left_out: Sequence[tuple[str, str]]
+) -> list[str]:
+    """How the input was read: which columns, how many rows, and which were left out and why."""
+    if not (left_out or reading):
         return []
-    used = sum(map(len, parts))
     notes = [f"{used:,} of {counted(used + len(left_out), 'row')} used."]
-    if reading := parts[0].reading:
+    if reading:
         roles = "; ".join(f"{role} = {column}" for role, column in reading.columns)
         source = f"{reading.source} as " if reading.source else ""
-        notes = [f"Read {source}{reading.format}: {notes[0]}", f"Columns: {roles}."]
+        typed = not source and reading.format == "text"
+        notes = [
+            f"Read {source}{reading.format}: {notes[0]}",
+            *[f"Columns: {roles}."] * (not typed),
+        ]
         notes += [f"Note: {note}." for note in reading.notes]
     reasons: dict[str, list[str]] = {}
-    for row in left_out:
-        reasons.setdefault(row.reason, []).append(row.label)
+    for label, reason in left_out:
+        reasons.setdefault(reason, []).append(label)
     notes += [
         f"Left out ({reason}): {listed(labels)}." for reason, labels in list(reasons.items())[:20]
     ]
@@ -245,6 +255,13 @@ def result_document(result: Result) -> Document:
                 "unit": result.unit,
                 "used": False,
             }
+        spreads = [("offset", each.group, *each[2:]) for each in result.offsets or ()]
+        for kind, label, value, low, high in [
+            *([("scale", "tau", *result.tau[:3])] if result.tau else []),
+            *spreads,
+        ]:
+            numbers = {"value": value, "low": low, "high": high, "unit": result.unit}
+            yield {"kind": kind, "label": label, **numbers, "used": False}
         yield from entry_records(result.measurements, result.data)
 
     return Document(

@@ -22,6 +22,7 @@ from mutau.render.of_average import (
     between,
     counted,
     in_unit,
+    notes_on_rows,
     percent,
     quantity,
     reading_notes,
@@ -41,7 +42,8 @@ def _skipped(reasons: Mapping[str, str]) -> list[Block]:
 
 
 def comparison_document(comparison: Comparison) -> Document:
-    data, shifts = comparison.data, comparison.shifts
+    data, noise = comparison.data, 1e-6 * comparison.results["weighted"].error_plus
+    shifts = {name: size * (abs(size) > noise) for name, size in comparison.shifts.items()}
     rows: list[list[Piece]] = [
         [name, quantity(result), Number(result.scale_factor, ".2f"), shift(shifts[name])]
         for name, result in comparison.results.items()
@@ -158,7 +160,7 @@ def simulation_document(simulation: Simulation) -> Document:
     tables = [
         table(
             f"{scenario}: {description}",
-            ["Method", "Coverage (%)", in_unit("Width", unit), in_unit("RMS error", unit)],
+            ["Method", "Coverage (%)", in_unit("Full width", unit), in_unit("RMS error", unit)],
             [
                 [
                     score.method,
@@ -174,7 +176,7 @@ def simulation_document(simulation: Simulation) -> Document:
     ]
     headline = (
         f"How often the {percent(simulation.level)} interval holds the truth, in "
-        f"{counted(simulation.trials, 'trial')} (seed {simulation.seed})"
+        f"{counted(simulation.trials, 'trial')} (seed {simulation.seed}, α = {simulation.alpha:g})"
     )
     return Document(
         line(headline),
@@ -197,15 +199,21 @@ def averages_document(averages: Averages) -> Document:
         ]
         for row in islice(averages._rows(), MOST_ROWS)
     ]
-    read = [data for data in averages._quantities.read if not isinstance(data, Exception)]
+    reading = next(
+        filter(None, (getattr(d, "reading", None) for d in averages._quantities.read)), None
+    )
+    left_out = [(f"{row.label} of {row.quantity}", row.reason) for row in averages._left_out]
+    used = sum(row["n"] or 0 for row in averages._rows()) if reading else 0
+    failures = list(islice(averages.failures.items(), MOST_ROWS))
     headline = (
-        f"{len(averages):,} {averages.method} averages{settings(averages.options)}; "
+        f"{counted(len(averages), f'{averages.method} average')}{settings(averages.options)}; "
         f"{percent(averages.level)} intervals"
     )
     blocks = [
         table("", ["Quantity", "N", "Average", "Unit", "Scale factor"], rows),
         *cut_short(len(rows), len(averages)),
+        *([table("", ["Failed", "Reason"], failures)] if failures else []),
         *averages.warnings[:MOST_ROWS],
         *cut_short(MOST_ROWS, len(averages.warnings)),
     ]
-    return Document(line(headline), blocks, averages._rows, reading_notes(*read))
+    return Document(line(headline), blocks, averages._rows, notes_on_rows(reading, used, left_out))

@@ -7,6 +7,7 @@ from typing import Any
 
 from jinja2 import Environment
 
+from mutau.errors import listed
 from mutau.render import canvas, rounding
 from mutau.render.document import Document, line
 from mutau.render.escaping import visible
@@ -22,6 +23,10 @@ _MODEL = (
     f"the Bayesian hierarchical model of {CITATION}, in which unknown offsets are drawn from a "
     "normal distribution whose width τ is integrated out"
 )
+_POOLED = (
+    "a model that is linear in coefficients drawn from one normal distribution, whose width τ is "
+    f"integrated out, as proposed by {CITATION}"
+)
 _METHODS = {
     "hierarchical": _MODEL,
     "weighted": "weighted least squares",
@@ -32,10 +37,7 @@ _METHODS = {
     "sceptical": (
         "the sceptical combination of G. D'Agostini, arXiv:hep-ex/9910036, with δ = 1.3 and λ = 0.6"
     ),
-    "gamma-variance": (
-        "the gamma variance model of G. Cowan, Eur. Phys. J. C 79, 133 (2019), with a "
-        "profile-likelihood interval"
-    ),
+    "gamma-variance": "the gamma variance model of G. Cowan, Eur. Phys. J. C 79, 133 (2019)",
     "conservative": (
         "the conservative formulation of D. S. Sivia and J. Skilling, Data Analysis (2006)"
     ),
@@ -53,6 +55,7 @@ _METHODS = {
 _ESTIMATES = {
     "mode": "Values are modes, with the {} region of highest density.",
     "median": "Values are posterior medians, with central {} intervals.",
+    "gamma-variance": "The value maximises the likelihood, with a {} profile-likelihood interval.",
     "mean": "Intervals are at the {} level.",
 }
 
@@ -62,22 +65,32 @@ def methods_paragraph(subject: Any, digits: str) -> str:
     if not hasattr(result, "estimate"):
         return f"We compared averaging methods with mutau {__version__}, among them {_MODEL}."
     correlated = "" if result.data.correlation is None else ", with their correlations,"
+    pooled = hasattr(result, "limit")
     sentences = [
-        f"We analysed {counted(result.n, 'measurement')}{correlated} with mutau "
-        f"{__version__}{settings(result.options)}, "
-        f"using {_METHODS[result.method]}.",
-        _ESTIMATES[result.estimate].format(percent(result.level)),
+        f"We analysed {counted(result.n, 'measurement')}{correlated} with mutau {__version__}, "
+        f"using {_POOLED if pooled else _METHODS[result.method]}{settings(result.options)}.",
+        _ESTIMATES.get(result.method, _ESTIMATES[result.estimate]).format(percent(result.level)),
     ]
     if any(caveat.code == "symmetrised" for caveat in result.warnings):
         sentences.append("Asymmetric errors were symmetrised by the Particle Data Group's rule.")
     elif result.data.asymmetric and result.method == "hierarchical":
         sentences.append("Asymmetric errors entered as two-piece normal likelihoods.")
+    return " ".join([*sentences, _finding(result, digits)])
+
+
+def _finding(result: Any, digits: str) -> str:
     if hasattr(result, "value"):
         number = rounding.written(quantity(result, result.unit), digits)
-        sentences.append(
-            f"The average is {number}, with a scale factor of {result.scale_factor:.2f}."
-        )
-    return " ".join(sentences)
+        return f"The average is {number}, with a scale factor of {result.scale_factor:.2f}."
+    if not hasattr(result, "limit"):
+        found = (f"{p.name} = {rounding.written(quantity(p), digits)}" for p in result.parameters)
+        return f"The linear fit gives {listed(found, 20)}."
+    kind = "From the errors alone, the expected limit" if result.forecast else "The limit"
+    return (
+        f"{kind} on the scale of the {counted(len(result.parameters), 'coefficient')} is "
+        f"τ < {result.limit.tau:#.3g}, or Λ > {result.limit.energy_scale:#.3g}, with probability "
+        f"{percent(result.level)}. It depends on the prior."
+    )
 
 
 def _figures(subject: Any) -> list[tuple[str, str]]:
@@ -119,6 +132,6 @@ def page(sections: Sequence[tuple[str, Any]], command: str, digits: str) -> str:
             ],
             methods=visible(methods_paragraph(main, digits)),
             version=__version__,
-            command=visible(command),
+            command="\n".join(map(visible, command.split("\n"))),
         )
     )

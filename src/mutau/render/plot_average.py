@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mutau.result import Result
 
 _GROUP_COLUMNS = ("group", "technique", "method")
-_MOST_GROUPS = 8
+_MOST_GROUPS = 12
 
 
 def _groups(result: Result) -> Array:
@@ -31,11 +31,8 @@ def _groups(result: Result) -> Array:
 
 
 def _view(result: Result) -> tuple[float, float]:
-    """Wide enough for the informative measurements; a huge error bar runs off the edge."""
     data, pdg = result.data, result._beside["pdg"]
-    telling = data.mean_errors <= 8 * max(
-        np.quantile(data.mean_errors, 0.4, method="lower"), result.high - result.low
-    )
+    telling = canvas.telling(data.mean_errors, result.high - result.low)
     ends = (data.values - data.error_minus)[telling], (data.values + data.error_plus)[telling]
     return canvas.padded(*ends, [result.low, result.high, pdg.low, pdg.high])
 
@@ -76,15 +73,7 @@ def _measurements(result: Result, ax: Axes) -> None:
             label="θ, its true value",
             **hollow,
         )
-    for beyond, edge, arrow in ((spans[1] < left, left, 4), (spans[2] > right, right, 5)):
-        ax.plot(
-            np.full(beyond.sum(), edge),
-            rows[beyond] - lift,
-            linestyle="none",
-            marker=arrow,
-            color=INK,
-            clip_on=False,
-        )
+    canvas.mark_cut_bars(ax, rows - lift, spans, (left, right))
     canvas.label_rows(ax, data.labels)
     canvas.number_axis(ax, "x", canvas.label_of("Value", data.unit), (left, right))
     canvas.legend(ax)

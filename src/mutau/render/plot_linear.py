@@ -39,13 +39,11 @@ def _curve(fit: Fit, ax: Axes) -> None:
         elinewidth=1.1,
         label="measurement",
     )
-    reach = np.minimum(data.mean_errors, 8 * np.median(data.mean_errors))
+    telling = canvas.telling(data.mean_errors, float(np.min(high - low)))
+    ends = (data.values - data.error_minus)[telling], (data.values + data.error_plus)[telling]
     canvas.number_axis(ax, "x", to_figure(curve.name), (x[0], x[-1]))
     canvas.number_axis(
-        ax,
-        "y",
-        canvas.label_of("Value", data.unit),
-        canvas.padded(low, high, data.values - reach, data.values + reach),
+        ax, "y", canvas.label_of("Value", data.unit), canvas.padded(low, high, *ends)
     )
     canvas.legend(ax)
 
@@ -56,9 +54,12 @@ def _residuals(fit: Fit, ax: Axes) -> None:
     if fit.tau:
         ax.axvspan(-fit.tau.median, fit.tau.median, color=BLUE, alpha=0.22, linewidth=0, label="±τ")
     spans = np.array([residuals, residuals - data.error_minus, residuals + data.error_plus])
-    canvas.bars(ax, np.arange(1, fit.n + 1), spans, fit.n, label="measurement less the fit")
+    rows, tau = np.arange(1, fit.n + 1), fit.tau.median if fit.tau else 0.0
+    view = canvas.padded(spans[:, canvas.telling(data.mean_errors, tau)], [-tau, tau])
+    canvas.bars(ax, rows, spans, fit.n, label="measurement less the fit")
+    canvas.mark_cut_bars(ax, rows, spans, view)
     canvas.label_rows(ax, data.labels)
-    canvas.number_axis(ax, "x", canvas.label_of("Residual", data.unit))
+    canvas.number_axis(ax, "x", canvas.label_of("Residual", data.unit), view)
     canvas.legend(ax)
 
 

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from mutau import methods
 from mutau.averaging import Options, split
+from mutau.checks import DEFAULT_ALPHA
 from mutau.display import Drawn
 from mutau.errors import Caveat, NotApplicable
 from mutau.listing import Listing, inputs_to_dict
@@ -24,8 +25,15 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def variant(name: str, data: Measurements, level: float = ONE_SIGMA) -> Result:
+def variant_options(name: str, alpha: float) -> tuple[str, dict[str, Any]]:
     method, options = VARIANTS[name]
+    return method, options | ({"alpha": alpha} if method == "hierarchical" else {})
+
+
+def variant(
+    name: str, data: Measurements, level: float = ONE_SIGMA, alpha: float = DEFAULT_ALPHA
+) -> Result:
+    method, options = variant_options(name, alpha)
     return Result(method, methods.run(method, data, level, options))
 
 

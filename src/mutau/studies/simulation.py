@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from mutau import methods
-from mutau.checks import checked_count
+from mutau.checks import DEFAULT_ALPHA, LARGEST_ALPHA, checked_count, checked_number
 from mutau.display import Drawn
 from mutau.errors import Caveat, MutauError, NotApplicable
 from mutau.listing import Listing, inputs_to_dict
@@ -25,7 +25,7 @@ from mutau.progress import tracked
 from mutau.readers.options import Inputs, several
 from mutau.readers.plan import Needs
 from mutau.readers.sources import gather
-from mutau.studies.comparison import VARIANTS, variant
+from mutau.studies.comparison import VARIANTS, variant, variant_options
 
 # Each block has its own random stream, so the way that blocks are shared out cannot matter.
 _BLOCK = 50
@@ -80,6 +80,7 @@ class Simulation(Drawn):
     level: float
     trials: int
     seed: int
+    alpha: float
     scores: tuple[Score, ...]
     not_applicable: dict[str, str]
 
@@ -96,7 +97,9 @@ class Simulation(Drawn):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **{key: getattr(self, key) for key in ("level", "trials", "seed", "scenarios")},
+            **{
+                key: getattr(self, key) for key in ("level", "trials", "seed", "alpha", "scenarios")
+            },
             "scores": [score._asdict() for score in self.scores],
             "not_applicable": [
                 {"method": name, "reason": why} for name, why in self.not_applicable.items()
@@ -117,12 +120,13 @@ class Simulation(Drawn):
 
 @quiet
 def simulate(
-    values: Any,
+    values: Any = None,
     errors: Any = None,
     *,
     method: str | Sequence[str] | None = None,
     trials: int = 400,
     seed: int = 0,
+    alpha: float = DEFAULT_ALPHA,
     level: float = ONE_SIGMA,
     executor: futures.Executor | None = None,
     workers: int | None = None,
@@ -131,23 +135,24 @@ def simulate(
 ) -> Simulation:
     """Score every method, or those in `method`, on data drawn with these errors about zero.
 
-    The work goes to `executor`, or to `workers` processes, or to the Dask `scheduler` at that
-    address. A seed gives the same result whichever it is.
+    The values are not needed. The work goes to `executor`, or to `workers` processes, or to the
+    Dask `scheduler` at that address. A seed gives the same result whichever it is.
 
     >>> scores = simulate("example:kaon-mass", method="weighted", trials=200).scores
     >>> [(score.scenario, score.coverage > 0.6) for score in scores[:2]]
     [('nothing-wrong', True), ('random-offsets', False)]
     """
     trials, seed = checked_count("trials", trials, 1, 10**7), checked_count("seed", seed, 0, 2**63)
-    data, level = gather(values, errors, inputs, Needs()), checked_level(level)
+    data, level = gather(values, errors, inputs, Needs(values=False)), checked_level(level)
+    alpha = checked_number("alpha", alpha, 0, LARGEST_ALPHA)
     sigma = one_sigma_problem(data).errors
     # Any distinct values do here; they only show which methods apply.
     setting = Measurements(
         np.arange(len(data)) * sigma.min(), sigma, sigma, correlation=data.correlation
     )
-    names, reasons = _applicable(several(method), setting, level)
+    names, reasons = _applicable(several(method), setting, level, alpha)
     tasks = [
-        (setting, names, level, seed, scenario, start, min(_BLOCK, trials - start))
+        (setting, names, level, alpha, seed, scenario, start, min(_BLOCK, trials - start))
         for scenario in SCENARIOS
         for start in range(0, trials, _BLOCK)
     ]
@@ -167,18 +172,18 @@ def simulate(
         for scenario, rows in zip(SCENARIOS, means.tolist(), strict=True)
         for name, (held, width, square) in zip(names, rows, strict=True)
     )
-    return Simulation(data, level, trials, seed, tuple(scores), reasons)
+    return Simulation(data, level, trials, seed, alpha, tuple(scores), reasons)
 
 
 def _applicable(
-    asked: list[str], setting: Measurements, level: float
+    asked: list[str], setting: Measurements, level: float, alpha: float
 ) -> tuple[list[str], dict[str, str]]:
     reasons = {}
     for name in asked or VARIANTS:
         if name not in VARIANTS:
             raise MutauError(f"unknown method {name!r}; choose from {', '.join(VARIANTS)}")
         try:
-            variant(name, setting, level)
+            variant(name, setting, level, alpha)
         except NotApplicable as refusal:
             if asked:
                 raise
@@ -203,6 +208,7 @@ def _block(
     setting: Measurements,
     names: list[str],
     level: float,
+    alpha: float,
     seed: int,
     scenario: str,
     start: int,
@@ -216,7 +222,7 @@ def _block(
     drawn = SCENARIOS[scenario].spoil(noise * errors, errors, rng)
     sums = []
     for name in names:
-        method, options = VARIANTS[name]
+        method, options = variant_options(name, alpha)
         if method == "hierarchical" and setting.correlation is None:
             many = average_many(drawn, errors, level=level, **options)
             found = np.array([many.value, many.error_minus, many.error_plus])
