@@ -21,7 +21,9 @@ class Targets(NamedTuple):
     free: Array | None = None
 
     def take(self, rows: slice) -> "Targets":
-        return Targets._make(None if part is None else part[rows] for part in self)
+        # Older SciPy returns sparse products in a format that cannot be sliced.
+        parts = (part.tocsr() if hasattr(part, "tocsr") else part for part in list[Array](self))
+        return Targets._make(None if part is None else part[rows] for part in parts)
 
     def units(self) -> Array:
         """A size for each row, in which its variance can neither overflow nor underflow."""
