@@ -10,6 +10,7 @@ from mutau.errors import MutauError
 from mutau.measurements import Measurements
 from mutau.model import priors
 from mutau.model.arrays import Array
+from mutau.model.whitened import Whitened
 
 DEFAULT_ALPHA = 6.0
 LARGEST_ALPHA = 1e15
@@ -36,6 +37,9 @@ class PriorChoice(NamedTuple):
 
     def options(self) -> dict[str, Any]:
         return {"alpha": self.alpha, "prior": _described(self.prior)}
+
+    def built(self, model: Whitened) -> priors.Prior:
+        return priors.build_prior(self.prior, self.alpha or 0.0, model)
 
 
 def chosen_prior(prior: Any, alpha: Any, default: str = "geometric") -> PriorChoice:

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mutau.checks import checked_count, group_names, numbered
-from mutau.errors import MutauError, listed
+from mutau.errors import MutauError, about, listed
 from mutau.measurements import LARGEST, Measurements, matching
 from mutau.model.arrays import Array
 from mutau.readers import matrices
-from mutau.readers.correlations import about
 from mutau.readers.digits import PLAIN_NUMBER, decimal_mark
 from mutau.readers.notation import Cell, Style, read_cell
 from mutau.readers.options import several
@@ -175,10 +174,8 @@ def built(
         names += [curve.name if k == 1 else f"{curve.name}^{k}" for k in range(1, curve.degree + 1)]
         if count:
             blocks.append(curve.rows(curve.x)[:, 1:])
-            reported[own, own], reported[:count, own] = (
-                curve.to_powers()[1:, 1:],
-                curve.to_powers()[0, 1:],
-            )
+            powers = curve.to_powers()
+            reported[own, own], reported[:count, own] = powers[1:, 1:], powers[0, 1:]
         else:
             blocks.append(curve.rows(curve.x))
     matrix = np.hstack(blocks)

@@ -1,6 +1,8 @@
 """Refusals and warnings."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -25,6 +27,18 @@ class Caveat(NamedTuple):
 
     code: str
     message: str
+
+
+@contextmanager
+def about(name: str, source: object = None) -> Iterator[None]:
+    """Say in any refusal which input it is about."""
+    try:
+        yield
+    except MutauError as refusal:
+        place = f"{name} {os.fspath(source)}" if isinstance(source, str | os.PathLike) else name
+        if not place or str(refusal).startswith(f"{place}: "):
+            raise
+        raise MutauError(f"{place}: {refusal}") from None
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

@@ -27,7 +27,6 @@ from mutau.model.density import ONE_SIGMA, Interval
 from mutau.model.distribution import checked_level
 from mutau.model.hierarchy import Hierarchy
 from mutau.model.normal import Normal
-from mutau.model.priors import Harmonic, build_prior
 from mutau.model.problem import Problem
 from mutau.model.symmetrise import errors_at_fit
 from mutau.model.targets import Targets
@@ -128,9 +127,8 @@ class Fit(LinearResult):
                 for code, text in several_peaks(peaks, parameter.high - parameter.low)
             ]
         if self._options["prior"] == "geometric":
-            _, low, high = Hierarchy(
-                hierarchy.model, Harmonic(self._options["alpha"]), self.level
-            ).intervals(targets)
+            harmonic = PriorChoice("harmonic", self._options["alpha"])
+            _, low, high = hierarchy_of(self._problem, harmonic, self.level).intervals(targets)
             widths = np.array([parameter.high - parameter.low for parameter in self.parameters])
             caveats += diluted_prior(self.data, (widths / (high - low)).max(), self._groups)
         return caveats + scatter_within_groups(self._problem)
@@ -266,7 +264,7 @@ def linear_problem(data: Measurements, **structure: Any) -> Problem:
 
 def hierarchy_of(problem: Problem, choice: PriorChoice, level: float) -> Hierarchy:
     model = problem.reduced.model
-    return Hierarchy(model, build_prior(choice.prior, choice.alpha or 0.0, model), level)
+    return Hierarchy(model, choice.built(model), level)
 
 
 def _targets(problem: Problem, hierarchy: Hierarchy | None, rows: Array) -> Targets:

@@ -82,13 +82,12 @@ class Listing(Sequence[Entry]):
             nothing,
             nothing if found is None else map(Spread._make, found.T.tolist()),
             nothing if found is None else (found[0] - values).tolist(),
-            *(nothing if part is None else part[rows].tolist() for part in self._per_row),
+            *(
+                nothing if part is None else part[rows].tolist()
+                for part in (self._weights, self._sets_scale)
+            ),
         )
         return list(map(Entry._make, zip(*columns, strict=True)))
-
-    @property
-    def _per_row(self) -> tuple[Array | None, Array | None]:
-        return self._weights, self._sets_scale
 
 
 def inputs_to_dict(

@@ -1,6 +1,7 @@
 """The measurements that readers produce and methods consume."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import ulp
@@ -232,7 +233,11 @@ class Measurements(Displayed):
         """With one more remark on how the source was read."""
         if self.reading is None:
             return self
-        return replace(self, reading=self.reading._replace(notes=(*self.reading.notes, note)))
+        # Unlike `replace`, a copy keeps the checks that are done and the Cholesky factor.
+        data = copy(self)
+        notes = (*self.reading.notes, note)
+        object.__setattr__(data, "reading", self.reading._replace(notes=notes))
+        return data
 
     def correlated(self, correlation: Array | None) -> "Measurements":
         """With this correlation matrix. The identity counts as none."""

@@ -18,7 +18,7 @@ from mutau.model.arrays import Array, quiet
 from mutau.model.density import ONE_SIGMA, central
 from mutau.model.distribution import checked_level
 from mutau.model.hierarchy import SMALLEST_NU, Hierarchy, PriorAlone
-from mutau.model.priors import Expected, Prior, build_prior
+from mutau.model.priors import Expected
 from mutau.model.whitened import Whitened
 from mutau.parameters import LinearResult, parameters_of
 from mutau.readers.digits import PLAIN_NUMBER
@@ -87,7 +87,7 @@ class Pool(LinearResult):
         for other in dict.fromkeys([*others, PriorChoice("geometric", choice.alpha or 6.0)]):
             if other != choice and (posterior := self._under(other)):
                 limits.append(self._limit(other, posterior))
-        prior = build_prior(choice.prior, choice.alpha or 0.0, model)
+        prior = choice.built(model)
         if prior.tail - 1 >= SMALLEST_NU and choice.prior != "jeffreys":
             limits.append(self._limit(choice, PriorAlone(model, prior)))
         return tuple(limits)
@@ -188,7 +188,7 @@ def pool(
 
 
 def _posterior(model: Whitened, choice: PriorChoice, level: float, forecast: bool) -> Hierarchy:
-    prior: Prior = build_prior(choice.prior, choice.alpha or 0.0, model)
+    prior = choice.built(model)
     return Hierarchy(model, Expected(prior) if forecast else prior, level)
 
 

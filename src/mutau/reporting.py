@@ -82,11 +82,7 @@ def _call(result: Any) -> str:
     name = functions.get(type(result), type(result).__name__.lower())
     keywords = {key: each for key, each in _keywords(result).items() if each is not None}
     updated = keywords.pop("prior_from_first_data", False)
-    # A prior of the user's own is known only by its description, which is not a string to pass.
-    stated = ", ".join(
-        f"{key}={each if key == 'prior' and each not in priors.NAMES else repr(each)}"
-        for key, each in keywords.items()
-    )
+    stated = ", ".join(f"{key}={_as_code(key, each)}" for key, each in keywords.items())
     call = (
         f"mutau.{name}(first, {stated}).update(more)"
         if updated
@@ -94,8 +90,14 @@ def _call(result: Any) -> str:
     )
     correlated = ", with their correlations" * (result.data.correlation is not None)
     inputs = "first and more are" if updated else "data are"
-    call = call.replace("=Ellipsis", "=...")
     return f"# In Python, where {inputs} the inputs above{correlated}\n{call}"
+
+
+def _as_code(key: str, setting: Any) -> str:
+    if setting is ...:
+        return "..."
+    # A prior of the user's own is known only by its description, which is not a string to pass.
+    return str(setting) if key == "prior" and setting not in priors.NAMES else repr(setting)
 
 
 def _keywords(result: Any) -> dict[str, Any]:

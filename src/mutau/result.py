@@ -85,11 +85,11 @@ class Result(Quoted, Drawn):
 
     @property
     def low(self) -> float:
-        return self._solution.value - self._solution.error_minus
+        return self._solution.low
 
     @property
     def high(self) -> float:
-        return self._solution.value + self._solution.error_plus
+        return self._solution.high
 
     @cached_property
     @quiet

@@ -5,11 +5,12 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, TextIO
 
 import click
 
-from mutau.errors import MutauError
+from mutau.errors import Caveat, MutauError
 from mutau.render.escaping import to_ascii, visible
 
 _OUTPUT = ("format", "rounding", "plot", "kind", "report")
@@ -93,7 +94,8 @@ def run(function: Callable[..., Any], sources: Sequence[str], settings: dict[str
         if path:
             check_target(path, suffixes, inputs)
     result = function(*([source_of(sources)] if sources else []), **keywords)
-    text = rendered(result.to_dict, result._document, form, rounding)
+    document = cache(result._document)
+    text = rendered(result.to_dict, document, form, rounding)
     if plot:
         from mutau.render.canvas import image
 
@@ -105,7 +107,7 @@ def run(function: Callable[..., Any], sources: Sequence[str], settings: dict[str
         mutau.report(result, report, command=command, rounding=rounding or "two-digits")
     emit(text, form)
     if form not in (None, "text"):
-        _remarks(result, with_reading=form == "csv")
+        _remarks(getattr(result, "warnings", ()), document().notes if form == "csv" else ())
     return result
 
 
@@ -136,8 +138,8 @@ def emit(text: str, form: str | None) -> None:
         sys.stdout.buffer.write(f"{text}\n".encode())
 
 
-def _remarks(result: Any, with_reading: bool) -> None:
-    for code, message in getattr(result, "warnings", ()):
+def _remarks(warnings: Sequence[Caveat], notes: Sequence[str]) -> None:
+    for code, message in warnings:
         say(visible(f"Warning ({code}): {message}"), sys.stderr)
-    for note in result._document().notes if with_reading else ():
+    for note in notes:
         say(visible(note), sys.stderr)

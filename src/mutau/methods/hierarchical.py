@@ -17,7 +17,7 @@ from mutau.model.density import Density, central
 from mutau.model.distribution import Distribution
 from mutau.model.hierarchy import Hierarchy
 from mutau.model.mixture import Mixture
-from mutau.model.priors import Inherited, Prior, build_prior
+from mutau.model.priors import Inherited, Prior
 from mutau.model.problem import Problem
 from mutau.model.targets import Targets
 from mutau.model.two_piece import TwoPiece
@@ -68,7 +68,7 @@ class Hierarchical(Solution, ABC):
         self.modelled = modelled or self._model()
         reduced = self.modelled.reduced
         self.centre, self.unit = float(reduced.estimate[0]), float(reduced.basis[0][0])
-        prior = build_prior(choice.prior, choice.alpha or 0.0, earlier or reduced.model)
+        prior = choice.built(earlier or reduced.model)
         self._integrate(reduced.model, Inherited(prior, earlier) if earlier else prior)
         mode, low, high = map(float, self.hierarchy.mean_interval())
         self.value = self.centre + self.unit * mode

@@ -103,6 +103,14 @@ class Solution:
         self.value = float(value)
         self.error_minus = self.error_plus = float(sigmas(self.level) * sd)
 
+    @property
+    def low(self) -> float:
+        return self.value - self.error_minus
+
+    @property
+    def high(self) -> float:
+        return self.value + self.error_plus
+
     @cached_property
     def problem(self) -> Problem:
         return one_sigma_problem(self.data)

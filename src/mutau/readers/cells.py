@@ -46,7 +46,7 @@ class RowReader:
 
     def _text(self, row: Sequence[Any], column: Column) -> Any:
         self._column = column
-        return row[column.index] if column.index < len(row) else ""
+        return column.cell(row)
 
     def _read(self, row: Sequence[Any]) -> Row:
         plan = self._plan

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -22,7 +23,7 @@ class Column:
         self.meaning = meaning(title if table.header else "")
         self.role = self.meaning.role
         rows = table.rows[:: max(1, len(table.rows) // _SAMPLE)]
-        self.sample: list[Any] = [row[index] if index < len(row) else "" for row in rows]
+        self.sample: list[Any] = [self.cell(row) for row in rows]
         self.filled = [cell for cell in self.sample if cell != ""]
         kinds = Counter(map(kind, self.filled))
         self.measured = (
@@ -35,6 +36,9 @@ class Column:
 
     def __repr__(self) -> str:
         return f"'{self.title}'"
+
+    def cell(self, row: Sequence[Any]) -> Any:
+        return row[self.index] if self.index < len(row) else ""
 
     def every(self, pattern: str) -> bool:
         texts = (plain(cell) if isinstance(cell, str) else "" for cell in self.filled)

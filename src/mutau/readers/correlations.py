@@ -1,8 +1,7 @@
 """Every way to state correlations, reduced to one correlation matrix."""
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mutau.checks import group_names, numbered
-from mutau.errors import MutauError, listed
+from mutau.errors import MutauError, about, listed
 from mutau.measurements import UNSTATED_ERROR, Measurements, check_correlated_count, matching
 from mutau.model.arrays import Array
 from mutau.readers import matrices
@@ -22,18 +21,6 @@ from mutau.readers.table import filled_width
 
 # Errors rounded to two digits differ from the root of a variance by up to this much.
 _ROUNDING = 0.05
-
-
-@contextmanager
-def about(name: str, source: Any = None) -> Iterator[None]:
-    """Say in any refusal which input it is about."""
-    try:
-        yield
-    except MutauError as refusal:
-        place = f"{name} {os.fspath(source)}" if matrices.is_path(source) else name
-        if not place or str(refusal).startswith(f"{place}: "):
-            raise
-        raise MutauError(f"{place}: {refusal}") from None
 
 
 def with_correlations(data: Measurements, stated: Mapping[str, Any]) -> Measurements:

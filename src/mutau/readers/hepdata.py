@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from mutau.errors import MutauError
+from mutau.errors import MutauError, about
 from mutau.readers.notation import Cell, Kind, Style, kind, read_cell
-from mutau.readers.parts import Part
+from mutau.readers.parts import Part, distinct_names
 from mutau.readers.table import Table
 from mutau.readers.trees import as_text
 
@@ -68,16 +68,11 @@ def _point(point: dict[str, Any], row: int, variable: dict[str, Any]) -> Cell | 
     text = as_text(point["value"])
     if not point.get("errors") or text[:1] in ("<", ">") or kind(text) is not Kind.NUMBER:
         return text
-    try:
+    with about(f"point {row}"):
         value = read_cell(text, Style("point")).value
         parts = [_part(error, value) for error in point["errors"]]
-    except MutauError as refusal:
-        raise MutauError(f"point {row}: {refusal}") from None
-    names = [part.name for part in parts]
-    distinct = (
-        p if names.count(p.name) == 1 else p._replace(name=f"{p.name}{i}")
-        for i, p in enumerate(parts, 1)
-    )
+    names = distinct_names([part.name for part in parts])
+    distinct = (part._replace(name=name) for part, name in zip(parts, names, strict=True))
     return Cell(value, tuple(distinct), as_text(variable["header"].get("units")) or None)
 
 

@@ -143,13 +143,8 @@ def labelled(rows: list[list[str]], data: Measurements) -> Matrix:
             else head
         )
         width = len(head)
-    elif len(body) > 1 and [filled_width(row) for row in body] == list(range(len(body), 0, -1)):
-        body = [[""] * i + list(row) for i, row in enumerate(body)]
-    if (
-        head is not None
-        and len(body) > 1
-        and [filled_width(row) for row in body] == list(range(width, 0, -1))
-    ):
+    upper_triangle = list(range(len(body) if head is None else width, 0, -1))
+    if len(body) > 1 and [filled_width(row) for row in body] == upper_triangle:
         body = [[""] * i + list(row) for i, row in enumerate(body)]
     return Matrix(numbers(body, width), starts if has_names else None, head)
 
@@ -160,11 +155,13 @@ def _heads_labels(name: str) -> bool:
 
 def by_label(labels: Sequence[str] | None, data: Measurements) -> bool:
     """Whether a matrix's labels name measurements, rather than just count its rows."""
+    if labels is None:
+        return False
     known = _every_label(data)
     own_numbers = any(map(str.isdecimal, known)) and known != set(
         map(str, range(1, len(known) + 1))
     )
-    return labels is not None and (not _are_serial(labels) or own_numbers or known <= set(labels))
+    return not _are_serial(labels) or own_numbers or known <= set(labels)
 
 
 def places(labels: Sequence[str] | None, count: int, data: Measurements, what: str) -> Array:

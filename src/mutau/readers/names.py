@@ -34,10 +34,6 @@ class Meaning(NamedTuple):
     coverage: float | None = None  # a coverage factor in the name
 
 
-def _ordered(text: str) -> list[str]:
-    return text.split()
-
-
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
@@ -71,10 +67,32 @@ _SIDES = {
 }
 _ENDS = _words("upper lower hi lo high low ub lb min max")
 INTERVAL_WORDS = _words("ci cl conf confidence limit bound end interval 68 90 95 99")
-_LABELS = _ordered(
-    "label labels lablabels name names experiment exp expt lab laboratory labor study studlab "
-    "author authors participant institute collaboration id source reference ref paper run"
-)
+_LABELS = [
+    "label",
+    "labels",
+    "lablabels",
+    "name",
+    "names",
+    "experiment",
+    "exp",
+    "expt",
+    "lab",
+    "laboratory",
+    "labor",
+    "study",
+    "studlab",
+    "author",
+    "authors",
+    "participant",
+    "institute",
+    "collaboration",
+    "id",
+    "source",
+    "reference",
+    "ref",
+    "paper",
+    "run",
+]
 _WHOLE_NAMES = {
     Role.UNIT: "units?|einheit",
     Role.COVERAGE: "k|coverage(?:factork?)?|kfactor",

@@ -9,7 +9,7 @@ from mutau.errors import MutauError, quoted
 from mutau.measurements import flaw
 from mutau.readers.digits import DIGITS, EXPONENT, PLAIN_NUMBER, canonical, decimal_mark
 from mutau.readers.options import check_choices
-from mutau.readers.parts import Part, added
+from mutau.readers.parts import Part, added, distinct_names
 from mutau.readers.typography import plain
 from mutau.readers.units import comparable, is_familiar_unit, is_unit
 
@@ -242,7 +242,7 @@ class _Parser:
                 return abs(number if base is None else base) * _number(size, 0) / 100
             return _number(size, power - (_decimals(value.digits) if size.last_digit else 0))
 
-        names = _names([error.name for error in errors])
+        names = distinct_names([error.name for error in errors])
         parts = (
             Part(n, magnitude(e.plus), magnitude(e.minus))
             for n, e in zip(names, errors, strict=True)
@@ -299,13 +299,3 @@ def _decimals(digits: str) -> int:
 
 def _number(size: _Size, power: int) -> float:
     return float(f"{size.digits}e{(size.exponent or 0) + power}")
-
-
-def _names(given: Sequence[str | None]) -> list[str]:
-    """A distinct name for each component; those without one are numbered."""
-    if len(given) == 1:
-        return [given[0] or "error"]
-    return [
-        name if name and given.count(name) == 1 else f"{name or 'error'}{place}"
-        for place, name in enumerate(given, 1)
-    ]

@@ -33,6 +33,16 @@ def is_total(name: str) -> bool:
     return family(name) in (("", True), ("both", True))
 
 
+def distinct_names(given: Sequence[str | None]) -> list[str]:
+    """A distinct name for each component; those without one are numbered."""
+    if len(given) == 1:
+        return [given[0] or "error"]
+    return [
+        name if name and given.count(name) == 1 else f"{name or 'error'}{place}"
+        for place, name in enumerate(given, 1)
+    ]
+
+
 def in_quadrature(parts: Sequence[Part]) -> tuple[float, float]:
     return hypot(*(part.plus for part in parts)), hypot(*(part.minus for part in parts))
 

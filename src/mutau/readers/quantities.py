@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mutau.errors import MutauError, listed
+from mutau.errors import MutauError, about, listed
 from mutau.measurements import Measurements
 from mutau.model.arrays import Array
-from mutau.readers.correlations import about, with_correlations
+from mutau.readers.correlations import with_correlations
 from mutau.readers.objects import from_numbers
 from mutau.readers.options import ReadOptions, given
 from mutau.readers.plan import Needs
@@ -66,20 +66,16 @@ def from_table(source: Any, by: str, inputs: Any) -> Quantities:
     left_out: list[Unused] = []
     for name, indices in rows.items():
         label = name or "(blank)"
-        try:
-            if not assembler.unwanted.keys() >= set(indices):
-                if not name:
-                    lines = listed(table.numbers[index] for index in indices)
-                    raise MutauError(f"{table.place} {lines} has no {by}; fill it in")
-                named[name] = found = with_correlations(assembler.measurements(indices), stated)
-                left_out += [Unused(name, row.label, row.reason) for row in found.left_out]
-                continue
-        except MutauError as refusal:
-            named[label] = refusal
-        left_out += [
-            Unused(label, assembler.labels[i], assembler.unwanted.get(i, NO_AVERAGE))
-            for i in indices
-        ]
+        found = None
+        if not assembler.unwanted.keys() >= set(indices):
+            named[label] = found = _one_quantity(assembler, by, name, indices, stated)
+        if isinstance(found, Measurements):
+            left_out += [Unused(label, row.label, row.reason) for row in found.left_out]
+        else:
+            left_out += [
+                Unused(label, assembler.labels[i], assembler.unwanted.get(i, NO_AVERAGE))
+                for i in indices
+            ]
     read = list(named.values())
 
     def data(index: int) -> Measurements:
@@ -93,6 +89,18 @@ def from_table(source: Any, by: str, inputs: Any) -> Quantities:
         if isinstance(each, Measurements) and each.correlation is None and not each.asymmetric
     }
     return Quantities(len(read), data, _by_size(plain), list(named), read, left_out)
+
+
+def _one_quantity(
+    assembler: Assembler, by: str, name: str, indices: Sequence[int], stated: Mapping[str, Any]
+) -> Measurements | MutauError:
+    if not name:
+        lines = listed(assembler.table.numbers[index] for index in indices)
+        return MutauError(f"{assembler.table.place} {lines} has no {by}; fill it in")
+    try:
+        return with_correlations(assembler.measurements(indices), stated)
+    except MutauError as refusal:
+        return refusal
 
 
 def from_arrays(values: Any, errors: Any, inputs: Any) -> Quantities:

@@ -9,7 +9,6 @@ from mutau.errors import Caveat, MutauError, listed
 from mutau.measurements import Component, LeftOut, Measurements, Reading
 from mutau.readers import doubts
 from mutau.readers.cells import BLANKS, BrokenCell, Row, RowReader
-from mutau.readers.column import Column
 from mutau.readers.digits import decimal_mark
 from mutau.readers.notation import Style, is_limit
 from mutau.readers.options import ReadOptions
@@ -75,11 +74,11 @@ class Assembler:
     def _own_reason(self, cells: Sequence[Any]) -> str | None:
         value, switch = self.plan.value, self.plan.switch
         try:
-            if switch and switched_off(self._cell(cells, switch), switch):
-                return f"{switch.title} is {self._cell(cells, switch)}"
+            if switch and switched_off(switch.cell(cells), switch):
+                return f"{switch.title} is {switch.cell(cells)}"
         except MutauError as refusal:
             raise BrokenCell(str(refusal), switch) from None
-        written = self._cell(cells, value) if value else None
+        written = value.cell(cells) if value else None
         if written in self.table.missing:
             return "marked as missing"
         return f"a limit, {written}" if isinstance(written, str) and is_limit(written) else None
@@ -118,7 +117,7 @@ class Assembler:
             unit=unit,
             components=_components(rows),
             columns={
-                column.title: tuple(str(self._cell(table.rows[i], column)) for i in used)
+                column.title: tuple(str(column.cell(table.rows[i])) for i in used)
                 for column in plan.kept
             },
             left_out=tuple(left_out),
@@ -169,17 +168,13 @@ class Assembler:
         """A merged cell leaves the cells below it empty, so each gap is pointed out."""
         notes = []
         for source in self.plan.errors if len(self.plan.errors) > 1 else ():
-            cells = (self._cell(self.table.rows[i], source.plus) for i in used)
+            cells = (source.plus.cell(self.table.rows[i]) for i in used)
             empty = [
                 self.labels[i] for i, c in zip(used, cells, strict=True) if c.lower() in BLANKS
             ]
             if empty and not is_total(source.name):
                 notes.append(f"{source.plus.title} is empty, so zero, for {listed(empty)}")
         return notes
-
-    @staticmethod
-    def _cell(cells: Sequence[Any], column: Column) -> Any:
-        return cells[column.index] if column.index < len(cells) else ""
 
 
 def _components(rows: Sequence[Row]) -> dict[str, Component]:

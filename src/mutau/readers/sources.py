@@ -5,10 +5,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from mutau.errors import MutauError, listed
+from mutau.errors import MutauError, about, listed
 from mutau.measurements import UNSTATED_ERROR, Measurements
 from mutau.model.arrays import quiet
-from mutau.readers.correlations import about, with_correlations
+from mutau.readers.correlations import with_correlations
 from mutau.readers.examples import path_of
 from mutau.readers.files import file_table
 from mutau.readers.notation import Kind, is_limit, kind

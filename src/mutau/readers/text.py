@@ -6,15 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from mutau.errors import MutauError
 from mutau.readers.notation import Kind, kind
-from mutau.readers.spaced import spaced_grid, split_words
+from mutau.readers.spaced import Lines, spaced_grid, split_words
 from mutau.readers.table import Grid, is_data, known_names, oversized
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 _FORMATS = {"\t": "TSV", ";": "CSV with semicolons", "|": "text with bars", ",": "CSV"}
 _COMMENT = re.compile(r'\s*(?:#+|%+|//|"#(?= ))')
 _SAMPLE = 100
-
-Lines = Sequence[tuple[int, str]]
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:

@@ -255,11 +255,9 @@ def result_document(result: Result) -> Document:
                 "unit": result.unit,
                 "used": False,
             }
-        spreads = [("offset", each.group, *each[2:]) for each in result.offsets or ()]
-        for kind, label, value, low, high in [
-            *([("scale", "tau", *result.tau[:3])] if result.tau else []),
-            *spreads,
-        ]:
+        spreads = [("scale", "tau", result.tau[:3])] if result.tau else []
+        spreads += [("offset", each.group, each[2:]) for each in result.offsets or ()]
+        for kind, label, (value, low, high) in spreads:
             numbers = {"value": value, "low": low, "high": high, "unit": result.unit}
             yield {"kind": kind, "label": label, **numbers, "used": False}
         yield from entry_records(result.measurements, result.data)

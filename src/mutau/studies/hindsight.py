@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mutau.display import Drawn
-from mutau.errors import MutauError
+from mutau.errors import MutauError, about
 from mutau.measurements import Measurements
 from mutau.model.arrays import quiet
 from mutau.model.distribution import widened
 from mutau.progress import tracked
 from mutau.readers import review
-from mutau.readers.correlations import about
 from mutau.readers.files import content_of, decoded
 from mutau.readers.objects import from_numbers
 from mutau.readers.trees import json_tree
@@ -121,8 +120,8 @@ def hindsight(
 
 
 def _scores(case: _Case) -> list[tuple[float, float, float, float]]:
-    results = [variant(name, case.earlier) for name in VARIANTS]
-    unit = variant("weighted", case.earlier).error_plus
+    results = {name: variant(name, case.earlier) for name in VARIANTS}
+    unit = results["weighted"].error_plus
 
     def scored(result: Result) -> tuple[float, float, float, float]:
         if case.is_truth:
@@ -138,7 +137,7 @@ def _scores(case: _Case) -> list[tuple[float, float, float, float]]:
             log(density),
         )
 
-    return [scored(result) for result in results]
+    return [scored(result) for result in results.values()]
 
 
 def _review_cases(only: Sequence[str] | None) -> Iterator[_Case]:

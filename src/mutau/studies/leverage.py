@@ -132,9 +132,10 @@ def _without(whole: Hierarchical, index: int) -> Without:
     error = error_towards(rest.value - value, data.error_plus[index], data.error_minus[index])
     correlations = None if data.correlation is None else np.delete(data.correlation[index], index)
     prediction = rest.predict_related(float(error), correlations, groups[index] if groups else None)
-    low, high = rest.value - rest.error_minus, rest.value + rest.error_plus
     tension = float(np.clip(normal_score(prediction, value), -LARGEST_TENSION, LARGEST_TENSION))
-    return Without(data.labels[index], rest.value, low, high, rest.value - whole.value, tension)
+    return Without(
+        data.labels[index], rest.value, rest.low, rest.high, rest.value - whole.value, tension
+    )
 
 
 def normal_score(prediction: Distribution, value: float) -> float:
@@ -161,12 +162,8 @@ def _scan(whole: Hierarchical, prior: str) -> Iterator[AtAlpha]:
             evidence = (
                 hierarchy.log_integral() - normalisation - one.log_likelihood_without_offsets()
             )
-        low, high, scale = (
-            one.value - one.error_minus,
-            one.value + one.error_plus,
-            one.scale_factor(),
-        )
-        yield AtAlpha(prior, alpha, one.value, low, high, scale, evidence)
+        scale = one.scale_factor()
+        yield AtAlpha(prior, alpha, one.value, one.low, one.high, scale, evidence)
         met = abs(scale - 1) < 0.01 and abs(one.value - plain) < 0.01 * whole.plain_sd
         if met and alpha >= max(10, whole.choice.alpha or 0):
             return
